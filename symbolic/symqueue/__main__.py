@@ -1,0 +1,3 @@
+from symqueue.cli.main import main
+
+main(prog_name="symqueue")

@@ -1,0 +1,1 @@
+"""Power series, zero tests and implicit roots. Knows no queues."""

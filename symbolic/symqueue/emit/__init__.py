@@ -1,0 +1,1 @@
+"""Documents and Python modules, written through templates."""

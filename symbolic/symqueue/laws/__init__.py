@@ -1,0 +1,1 @@
+"""Distributions, and the methods that laws and random quantities share."""

@@ -1,0 +1,1 @@
+"""Stable recursions, roots and transform inversion. Knows no queues."""

@@ -1,0 +1,1 @@
+"""Models and their random quantities, one model a file."""
