@@ -1,0 +1,126 @@
+"""The base of the named distributions."""
+
+from collections.abc import Iterable
+from math import factorial
+from typing import Any
+
+import sympy
+
+from symqueue.algebra.fixed_point import CountRoot, FixedPoint, TimeRoot
+from symqueue.algebra.ring import Whole, tidy
+from symqueue.algebra.series import Ring, Series
+from symqueue.errors import ParameterError
+from symqueue.laws.parameters import Conditions, call_text, distinct_names, require
+from symqueue.laws.quantity import InfiniteMoment, Quantity
+
+
+class Law(Quantity):
+    """A distribution that knows its transform and its moments."""
+
+    # The least value that the law can take.
+    _lower_end: sympy.Expr = sympy.S.Zero
+    # The transform is finite for s above minus this.
+    _decay_rate: sympy.Expr = sympy.oo
+
+    def __init__(self, arguments: tuple[Any, ...], conditions: Conditions) -> None:
+        self._arguments = arguments
+        self.conditions = tuple(dict.fromkeys(conditions))
+        self._symbols = distinct_names(_symbols_in(arguments))
+
+    def __repr__(self) -> str:
+        return call_text(type(self).__name__, *self._arguments)
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and other._arguments == self._arguments
+
+    def __hash__(self) -> int:
+        return hash((type(self).__name__, self._arguments))
+
+    @property
+    def _description(self) -> str:  # type: ignore[override]
+        return repr(self)
+
+    def _moment(self, n: int) -> sympy.Expr:
+        """E[X**n] for n >= 1, or `oo`."""
+        raise NotImplementedError
+
+    @property
+    def _mean(self) -> sympy.Expr:
+        """The mean, to write formulas with: in the form that `_series` gives it."""
+        return _marked(self._moment(1))
+
+    def _series(self, ring: Ring, length: int) -> Series:
+        terms = [ring.one]
+        for n in range(1, length):
+            moment = self._moment(n)
+            if moment.is_infinite:
+                raise InfiniteMoment(f"moment {n} of {self} is infinite")
+            terms.append(ring.element(_marked(moment)) / ((-1) ** n * factorial(n)))
+        return terms
+
+    def cumulant(self, n: int, *, digits: int | None = None) -> Any:
+        value = super().cumulant(n, digits=digits)
+        if digits is None and value.free_symbols and n > 1 and isinstance(_marked(self._moment(2)), Whole):
+            return min(value, tidy(value, self._positive), key=sympy.count_ops)
+        return value
+
+    cumulant.__doc__ = Quantity.cumulant.__doc__
+
+    def _readable(self, value: sympy.Expr, x: sympy.Expr) -> sympy.Expr:
+        return value
+
+    def _converges_at(self, x: sympy.Expr) -> bool:
+        return bool(-x < self._decay_rate)
+
+    def _as_duration(self, what: str) -> Conditions:
+        """Refuse a law that can be negative, where a time is wanted."""
+        complaint = f"{what} cannot be negative, and {self} can be"
+        return self.conditions + require(self._lower_end, 0, complaint, strict=False)
+
+    def _closed_root(self, rate: sympy.Expr, y: sympy.Expr, s: sympy.Expr) -> sympy.Expr | None:
+        """The least root of w = y S*(s + rate (1 - w)), where it has a closed form."""
+        return None
+
+    def _count_root(self, rate: sympy.Expr, y: sympy.Expr) -> sympy.Expr:
+        """The least root of w = y a(w), where a counts Poisson arrivals during one value of the law."""
+        closed = self._closed_root(rate, y, sympy.S.Zero)
+        if closed is not None:
+            return closed
+        w, x = self._bound_variables("w", "y")
+        return CountRoot(sympy.Lambda((w, x), x * self._closed_form(rate * (1 - w))), y)
+
+    def _time_root(self, rate: sympy.Expr, s: sympy.Expr) -> sympy.Expr:
+        """The least root of w = S*(s + rate (1 - w))."""
+        closed = self._closed_root(rate, sympy.S.One, s)
+        if closed is not None:
+            return closed
+        w, x = self._bound_variables("w", "s")
+        return TimeRoot(sympy.Lambda((w, x), self._closed_form(x + rate * (1 - w))), s)
+
+    def _bound_variables(self, *names: str) -> list[sympy.Symbol]:
+        """Dummies with fixed identities, so that two copies of a root are equal, but nested roots differ."""
+        inner = len(self._closed_form(sympy.Dummy()).atoms(FixedPoint))
+        return [sympy.Dummy(name, dummy_index=index) for index, name in enumerate(names, 2 * inner + 1)]
+
+
+def as_law(value: object, what: str) -> Law:
+    if not isinstance(value, Law):
+        raise ParameterError(f"{what} must be a law such as Exponential(2) or General(), not {value!r}")
+    return value
+
+
+def _marked(moment: sympy.Expr) -> sympy.Expr:
+    """A sum of products of symbols, such as a mixture's moment, is not multiplied out in other formulas."""
+    if moment.is_Add and any(len(term.free_symbols) > 1 for term in moment.args):
+        return Whole(moment)
+    return moment
+
+
+def _symbols_in(value: Any) -> Iterable[sympy.Symbol]:
+    if isinstance(value, tuple):
+        for item in value:
+            yield from _symbols_in(item)
+    elif isinstance(value, Law):
+        yield from value._symbols
+    elif isinstance(value, sympy.Basic):
+        yield from value.free_symbols
