@@ -8,20 +8,26 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 
+from symqueue.errors import NotationError
 from symqueue.notation import arrange
 from symqueue.notation.latex_text import name_latex
 
 _TALL = re.compile(r"\\(frac|sum|prod|int|binom|begin|left|lim)(?![a-zA-Z])")
 _OPERATOR = re.compile(r"\\(sum|prod|i+nt|lim|sup|inf)(?![a-zA-Z])|\\frac\{(d|\\partial)[}^]")
 _TOKEN = re.compile(r"\\[a-zA-Z]+|\\.|.", re.DOTALL)
+_PLACE = re.compile(r"\(#([1-9])\)|(?<!\\)#([1-9])")
 _LOOSE = {"+", "-", "=", "<", ">", ",", r"\leq", r"\geq", r"\neq", r"\wedge", r"\vee", r"\bmod", r"\mid"}
 _NOT_IN_AMSMATH = {r"\mathbb": r"\mathbf", r"\mathfrak": r"\mathrm", r"\nleq": r"\not\leq"}
 _LONGEST_EXPONENT = 70  # characters; a longer one is set on the line, where it can be broken
 
 
-def latex(expr: Any, names: Mapping[str, str] | None = None) -> str:
-    """LaTeX for an expression or a relation. `names` gives the LaTeX of symbols and functions, by name."""
-    return Printer(names).doprint(expr)
+def latex(expr: Any, names: Mapping[str, str] | None = None, *, inline: bool = False) -> str:
+    """LaTeX for an expression or a relation.
+
+    `names` gives the LaTeX of symbols and functions, by name. In a function's, #1, #2 ... stand for its
+    arguments. With `inline`, fractions take a slash, to fit a line of text.
+    """
+    return Printer(names, inline).doprint(expr)
 
 
 def _outer_tokens(tex: str) -> list[str]:
@@ -45,10 +51,10 @@ class Printer(LatexPrinter):
     Whether a part needs brackets is read from its printed form, so such nodes declare no precedence.
     """
 
-    def __init__(self, names: Mapping[str, str] | None = None) -> None:
+    def __init__(self, names: Mapping[str, str] | None = None, inline: bool = False) -> None:
         super().__init__({"mat_delim": "(", "mat_str": "matrix"})
         self._names = {str(name): tex for name, tex in (names or {}).items()}
-        self._in_script = False
+        self._in_script = inline
 
     def doprint(self, expr: Any) -> str:
         tex = self._print(expr)
@@ -64,8 +70,23 @@ class Printer(LatexPrinter):
 
     def call(self, head: str, *args: Any) -> str:
         """A function, whose name is the LaTeX `head`, applied to expressions."""
+        if _PLACE.search(head):
+            return _PLACE.sub(lambda place: self._fill(place, args), head)
         inside = self.brackets(", ".join(self._print(arg) for arg in args))
         return head + (r"\!" if inside.startswith(r"\left") else "") + inside
+
+    def _fill(self, place: re.Match[str], args: tuple[Any, ...]) -> str:
+        index = int(place[1] or place[2]) - 1
+        if index >= len(args):
+            raise NotationError(f"The LaTeX name {place.string} uses #{index + 1}, but has no such argument.")
+        if place[1]:
+            return self.call("", args[index])
+        before, after = place.string[: place.start()].rstrip(), place.string[place.end() :].lstrip()
+        if before.endswith(("_", "^")):
+            return f"{{{self.script(args[index])}}}"
+        if not (before.endswith(tuple("{([,;")) and after.startswith(tuple("})],;"))):
+            return self._base(args[index])
+        return self.script(args[index]) if re.search(r"[_^]\{[^{}]*$", before) else self._print(args[index])
 
     def factor(self, expr: Any, last: bool = True) -> str:
         """An expression as one factor of a product; `last` if no other follows it."""
@@ -88,6 +109,12 @@ class Printer(LatexPrinter):
     def _name(self, name: str, upright: bool = False) -> str:
         return self._names.get(name) or name_latex(name, upright)
 
+    def _print(self, expr: Any, **kwargs: Any) -> str:
+        # SymPy picks a method by class name, and would take a user's function called gamma for its own.
+        if isinstance(expr, AppliedUndef) and not hasattr(expr, "_latex"):
+            return self._print_Function(expr)
+        return super()._print(expr, **kwargs)
+
     def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:
         return self._name(expr.name)
 
@@ -95,6 +122,8 @@ class Printer(LatexPrinter):
 
     def _print_Indexed(self, expr: sp.Indexed) -> str:
         base = self._print(expr.base)
+        if _PLACE.search(base):
+            return self.call(base, *expr.indices)
         base = f"{{{base}}}" if "_" in _outer_tokens(base) else base
         return f"{base}_{{{','.join(map(self.script, expr.indices))}}}"
 
@@ -166,7 +195,7 @@ class Printer(LatexPrinter):
 
     def _print_Function(self, expr: sp.Expr, exp: None = None) -> str:
         name = expr.func.__name__
-        if not isinstance(expr, AppliedUndef) and hasattr(sp, name):
+        if getattr(sp, name, None) is expr.func:
             return self.call(self._hprint_Function(name), *expr.args)
         return self.call(self._name(name, upright=True), *expr.args)
 
@@ -195,6 +224,8 @@ class Printer(LatexPrinter):
         if others or not isinstance(function, AppliedUndef) or function.args != (variable,):
             return None
         head = self._name(function.func.__name__, upright=True)
+        if _PLACE.search(head):
+            return None
         if not {"^", "'"}.isdisjoint(_outer_tokens(head)):
             head = f"{{{head}}}"
         marks = "'" * int(order) if order in (1, 2, 3) else f"^{{({self.script(order)})}}"
@@ -237,7 +268,9 @@ class Printer(LatexPrinter):
     def _print_Integral(self, expr: sp.Integral) -> str:
         tex = self.factor(expr.function)
         for variable, *ends in expr.limits:
-            marks = "".join(f"{m}{{{self.script(end)}}}" for m, end in zip("^_", ends[::-1], strict=False))
+            marks = "".join(
+                f"{m}{{{self.script(e)}}}" for m, e in zip("_^"[2 - len(ends) :], ends, strict=True)
+            )
             tex = rf"\int{marks} {tex} \,d{self._print(variable)}"
         return tex
 

@@ -1,0 +1,197 @@
+"""Lays checked results out as a document."""
+
+import hashlib
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import sympy as sp
+
+from symqueue.emit import layout
+from symqueue.notation.latex import latex
+from symqueue.proof import record
+
+_SIGNS = {"==": "=", "=": "=", "<": "<", ">": ">", "<=": r"\leq", ">=": r"\geq", "!=": r"\neq"}
+_CAVEATS = {"numeric": "checked numerically only", "undecided": "undecided", "refuted": "refuted"}
+
+
+def compose(results: Sequence[record.Result], title: str) -> layout.Document:
+    """One section for each result, in one chapter for each source."""
+    titles = {result.id: result.title for result in results}
+    chapters: dict[record.Source | None, list[layout.Section]] = {}
+    notation: dict[tuple[str, layout.Prose], layout.NotationRow] = {}
+    sources = [result.source for result in results]
+    for result in results:
+        composer = _Composer(result, titles)
+        chapters.setdefault(result.source, []).append(composer.section())
+        sources += [fact.source for fact in result.rests_on]
+        for row in composer.notation():
+            notation.setdefault((row.symbol.tex, row.meaning), row)
+    return layout.Document(
+        title,
+        tuple(
+            layout.Chapter(_chapter_title(source), source and _reference(source), tuple(sections))
+            for source, sections in chapters.items()
+        ),
+        tuple(sorted(notation.values(), key=_alphabetical)),
+        tuple(_reference(source) for source in dict.fromkeys(sources) if source),
+        dict(sum((Counter(result.counts) for result in results), Counter())),
+    )
+
+
+def _chapter_title(source: record.Source | None) -> str:
+    return source.chapter or source.title if source else "Results"
+
+
+def _alphabetical(row: layout.NotationRow) -> tuple[bool, str, str]:
+    """Latin letters, then Greek."""
+    bare = re.sub(r"\\(hat|bar|tilde|math[a-z]+|operatorname)|[{}]", "", row.symbol.tex)
+    return bare.startswith("\\"), bare.lower(), bare
+
+
+def _reference(source: record.Source) -> layout.Reference:
+    fields = (source.authors, source.title, source.published, source.year)
+    key = hashlib.sha256(repr(fields).encode()).hexdigest()[:8]
+    name = re.sub(r"\b(?:\w\.[ -]?)+(?=\w)", "", source.authors) or f"“{source.title}”"
+    return layout.Reference(key, name, *fields)
+
+
+def _listed(items: Sequence[Any]) -> layout.Prose:
+    """a, b and c."""
+    joints = [", "] * (len(items) - 2) + [" and ", ""][-len(items) :]
+    return tuple(part for pair in zip(items, joints, strict=False) for part in pair if part)
+
+
+def _starts_small(block: layout.Block | None) -> bool:
+    first = block.text[0] if isinstance(block, layout.Paragraph) and block.text else None
+    return isinstance(first, str) and first[:1].islower()
+
+
+def _punctuated(block: layout.Block, following: layout.Block | None) -> layout.Block:
+    """A display is part of a sentence, which may go on after it."""
+    if not isinstance(block, layout.Display | layout.Cited | layout.Statement):
+        return block
+    marks = [","] * (len(block.equations) - 1) + ["," if _starts_small(following) else "."]
+    equations = (replace(each, punctuation=mark) for each, mark in zip(block.equations, marks, strict=False))
+    return replace(block, equations=tuple(equations))
+
+
+def _merged(last: layout.Block, block: layout.Block) -> layout.Block | None:
+    """Neighbouring displays are set as one, and so are neighbouring citations of one fact."""
+    if isinstance(last, layout.Display) and isinstance(block, layout.Display):
+        return layout.Display(last.equations + block.equations)
+    same_fact = isinstance(last, layout.Cited) and isinstance(block, layout.Cited) and last.name == block.name
+    if same_fact and block.text in (last.text, ()):  # type: ignore[union-attr]
+        return replace(last, equations=last.equations + block.equations)  # type: ignore
+    return None
+
+
+class _Composer:
+    def __init__(self, result: record.Result, titles: Mapping[str, str]) -> None:
+        self.result = result
+        self.titles = titles
+
+    def section(self) -> layout.Section:
+        result = self.result
+        blocks: list[layout.Block] = []
+        for block in map(self.block, result.blocks):
+            if blocks and (both := _merged(blocks[-1], block)):
+                blocks[-1] = both
+            elif blocks and isinstance(block, layout.Paragraph):
+                blocks.append(replace(block, continues=isinstance(blocks[-1], layout.Display)))
+            else:
+                blocks.append(block)
+        conditions = self.formulas(condition for step in result.steps for condition in step.conditions)
+        return layout.Section(
+            result.id,
+            result.title,
+            result.label,
+            result.source and _reference(result.source),
+            tuple(map(_punctuated, blocks, [*blocks[1:], None])),
+            tuple(dict.fromkeys(fact.name for fact in result.rests_on)),
+            tuple(self.link(used) for used in result.uses),
+            _listed(conditions),
+            result.counts,
+        )
+
+    def notation(self) -> Iterable[layout.NotationRow]:
+        for row in self.result.notation:
+            yield layout.NotationRow(
+                self.formula(row.symbol), self.prose(row.meaning), self.link(self.result.id)
+            )
+
+    def block(self, block: record.Block) -> layout.Block:
+        match block:
+            case record.Paragraph():
+                return layout.Paragraph(self.prose(block.text))
+            case record.Definition():
+                return layout.Display((self.equation(block.relation, block.anchor, block.where),))
+            case record.Chain():
+                return layout.Display((self.chain(block),))
+            case record.Citation():
+                equation = self.equation(block.relation, block.anchor, block.where)
+                reference = block.fact.source and _reference(block.fact.source)
+                return layout.Cited(block.fact.name, self.prose(block.hypotheses), reference, (equation,))
+            case record.Theorem():
+                equations = tuple(self.equation(c.relation, c.anchor, c.where) for c in block.conclusions)
+                assumptions = _listed(self.formulas(self.result.assumptions))
+                return layout.Statement(assumptions, equations, block.proof_follows)
+            case record.Note():
+                printed = None if block.printed is None else self.equation(block.printed)
+                values = (block.counterexample or {}).items()
+                point = (sp.Eq(_symbol(name), value, evaluate=False) for name, value in values)
+                return layout.Remark(
+                    self.prose(block.text), block.slip, printed, _listed(self.formulas(point))
+                )
+
+    def chain(self, chain: record.Chain) -> layout.Equation:
+        lines = []
+        shown: set[layout.Formula] = set()
+        for step in chain.steps:
+            new = [each for each in self.formulas(step.conditions) if each not in shown]
+            shown.update(new)
+            reason = self.prose(step.reason)
+            if new:
+                reason += (", if " if reason else "if ", *_listed(new))
+            if caveat := _CAVEATS.get(str(step.status)):
+                reason += (f"; {caveat}" if reason else caveat,)
+            formula = self.formula(step.expr)
+            lines.append(layout.Line(_SIGNS[step.relation], formula, reason, str(step.status), step.breaks))
+        return layout.Equation(
+            self.formula(chain.start), tuple(lines), chain.anchor, self.formulas(chain.where)
+        )
+
+    def equation(
+        self, relation: sp.Basic, anchor: str | None = None, where: Iterable = ()
+    ) -> layout.Equation:
+        if not relation.is_Relational:
+            return layout.Equation(self.formula(relation), (), anchor, self.formulas(where))
+        line = layout.Line(_SIGNS[relation.rel_op], self.formula(relation.rhs))
+        return layout.Equation(self.formula(relation.lhs), (line,), anchor, self.formulas(where))
+
+    def formula(self, expr: sp.Basic) -> layout.Formula:
+        names = self.result.latex_names
+        return layout.Formula(latex(expr, names), latex(expr, names, inline=True))
+
+    def formulas(self, exprs: Iterable[sp.Basic]) -> tuple[layout.Formula, ...]:
+        return tuple(dict.fromkeys(map(self.formula, exprs)))
+
+    def link(self, result: str, anchor: str | None = None, title: str = "") -> layout.Link:
+        title = title or self.titles.get(result, result)
+        return layout.Link(anchor or result, anchor is not None, title, result == self.result.id)
+
+    def prose(self, text: record.Text) -> layout.Prose:
+        return tuple(map(self.span, text))
+
+    def span(self, part: Any) -> str | layout.Formula | layout.Link:
+        if isinstance(part, record.EquationRef):
+            return self.link(part.result, part.anchor, getattr(part, "title", ""))
+        if isinstance(part, record.ResultRef):
+            return self.link(part.id, title=part.title)
+        return part if isinstance(part, str) else self.formula(part)
+
+
+def _symbol(name: Any) -> sp.Basic:
+    return sp.Symbol(name) if isinstance(name, str) else name

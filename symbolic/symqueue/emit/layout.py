@@ -1,0 +1,156 @@
+"""A document as plain data, for any format. Templates read these objects.
+
+Words are unescaped text. Formulas are held as mathematics in LaTeX, unbroken, which is what TeX, MathML
+converters and Markdown all start from.
+"""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+
+@dataclass(frozen=True)
+class Formula:
+    tex: str
+    inline: str
+    """The same with slashes for fraction bars, for a line of text."""
+    kind: ClassVar[str] = "formula"
+
+
+@dataclass(frozen=True)
+class Link:
+    """A reference to an equation or to a result, which the reader's document may not hold."""
+
+    target: str
+    to_equation: bool
+    title: str
+    """Of the result that is, or holds, the target."""
+    local: bool
+    """Whether the target is in the same section, and so is certainly there."""
+    kind: ClassVar[str] = "link"
+
+
+@dataclass(frozen=True)
+class Reference:
+    """An entry of the bibliography."""
+
+    key: str
+    short: str
+    """As a sentence names it: the surnames, or the title."""
+    authors: str
+    title: str
+    published: str
+    year: int | None
+    kind: ClassVar[str] = "reference"
+
+
+Prose = tuple[str | Formula | Link | Reference, ...]
+
+
+@dataclass(frozen=True)
+class Line:
+    """A relation sign, what follows it, and why. `status` is empty where nothing was to be checked."""
+
+    relation: str
+    formula: Formula
+    reason: Prose = ()
+    status: str = ""
+    breaks: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Equation:
+    """`left`, then its lines. It is numbered if it has an anchor."""
+
+    left: Formula
+    lines: tuple[Line, ...]
+    anchor: str | None = None
+    where: tuple[Formula, ...] = ()
+    punctuation: str = "."
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: Prose
+    continues: bool = False
+    """Whether it carries on from the display before it."""
+    kind: ClassVar[str] = "paragraph"
+
+
+@dataclass(frozen=True)
+class Display:
+    equations: tuple[Equation, ...]
+    kind: ClassVar[str] = "display"
+
+
+@dataclass(frozen=True)
+class Cited:
+    """Equations taken on the authority of a fact, and not checked."""
+
+    name: str
+    text: Prose
+    reference: Reference | None
+    equations: tuple[Equation, ...]
+    kind: ClassVar[str] = "cited"
+
+
+@dataclass(frozen=True)
+class Statement:
+    assumptions: Prose
+    equations: tuple[Equation, ...]
+    proof_follows: bool
+    kind: ClassVar[str] = "statement"
+
+
+@dataclass(frozen=True)
+class Remark:
+    text: Prose
+    slip: bool
+    printed: Equation | None
+    counterexample: Prose
+    kind: ClassVar[str] = "remark"
+
+
+Block = Paragraph | Display | Cited | Statement | Remark
+
+
+@dataclass(frozen=True)
+class Section:
+    """One result."""
+
+    id: str
+    title: str
+    label: str
+    reference: Reference | None
+    blocks: tuple[Block, ...]
+    rests_on: tuple[str, ...]
+    uses: tuple[Link, ...]
+    conditions: Prose
+    """What its steps need beyond its assumptions."""
+    counts: dict[str, int]
+
+
+@dataclass(frozen=True)
+class Chapter:
+    title: str
+    reference: Reference | None
+    sections: tuple[Section, ...]
+
+
+@dataclass(frozen=True)
+class NotationRow:
+    symbol: Formula
+    meaning: Prose
+    introduced: Link
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    chapters: tuple[Chapter, ...]
+    notation: tuple[NotationRow, ...]
+    references: tuple[Reference, ...]
+    counts: dict[str, int]
+
+    @property
+    def sections(self) -> tuple[Section, ...]:
+        return tuple(section for chapter in self.chapters for section in chapter.sections)

@@ -1,0 +1,73 @@
+"""Prose, references and labels in LaTeX that needs no package and no other fragment."""
+
+import re
+
+from symqueue.emit import layout
+from symqueue.emit.tex_breaks import break_formula
+from symqueue.emit.tex_metrics import TEXT, text_width, width
+from symqueue.notation.latex_text import escape
+
+_LONGEST_INLINE = 14.0  # ems; a wider formula is cut into pieces that a line may end between
+_LINE_MARKS = re.compile(r"^\\q?quad (\\times (?!\d))?|\\backslash$")
+_LONG_WORD = re.compile(r"\S{24,}")
+
+
+class Tex(str):
+    """LaTeX that is ready to print. Templates escape every other string."""
+
+
+def label(target: str) -> Tex:
+    """A label of our own for an anchor or a result's id. Different targets get different labels."""
+    return Tex("symqueue:" + re.sub(r"[^A-Za-z0-9/:_-]", lambda char: f".{ord(char[0]):x}.", target))
+
+
+def words(text: str) -> Tex:
+    """Plain text, with places to break in any word too long for a line."""
+    text = re.sub(r'(?<![^\s(])"(?=\S)', "“", text)
+    pieces = _LONG_WORD.sub(lambda word: "\0".join(re.findall(r"[^/_]{0,15}[/_]|.{1,16}", word[0])), text)
+    return Tex(r"\allowbreak{}".join(map(escape, pieces.split("\0"))))
+
+
+def prose(text: layout.Prose) -> Tex:
+    return Tex("".join(map(span, text)))
+
+
+def span(part: str | layout.Formula | layout.Link | layout.Reference) -> Tex:
+    if isinstance(part, str):
+        return part if isinstance(part, Tex) else words(part)
+    if isinstance(part, layout.Formula):
+        lines = break_formula(part.inline, _LONGEST_INLINE)
+        return Tex("$" + r" \allowbreak ".join(_LINE_MARKS.sub("", line) for line in lines) + "$")
+    if isinstance(part, layout.Reference):
+        key = label(part.key)
+        year = rf"\else~{words(str(part.year))}" if part.year else ""
+        return Tex(rf"{words(part.short)}\ifcsname b@{key}\endcsname~\cite{{{key}}}{year}\fi{{}}")
+    name = label(part.target)
+    number = rf"\eqref{{{name}}}" if part.to_equation else rf"Result~\ref{{{name}}}"
+    if part.local:
+        return Tex(number)
+    return Tex(rf"\ifcsname r@{name}\endcsname {number}\else {words(_stand_in(part))}\fi{{}}")
+
+
+def ems(part: layout.Formula) -> float:
+    return prose_width((part,))
+
+
+def _stand_in(link: layout.Link) -> str:
+    return f"“{link.title}”"
+
+
+def prose_width(text: layout.Prose, alone: bool = False) -> float:
+    """In ems. `alone` is the case where other fragments are absent, and titles stand in for numbers."""
+    total = 0.0
+    for part in text:
+        if isinstance(part, layout.Formula):
+            total += width(part.inline, TEXT)
+        elif isinstance(part, layout.Link):
+            absent = alone and not part.local
+            total += text_width(
+                _stand_in(part) if absent else "(10.00)" if part.to_equation else "Result 10.00"
+            )
+        else:
+            total += text_width(part if isinstance(part, str) else f"{part.short} [00]")
+    return total
