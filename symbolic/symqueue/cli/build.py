@@ -90,8 +90,9 @@ def _write(out: Path, files: dict[str, str], pdf_wanted: bool) -> None:
         return
     if pdf_wanted:
         _say(
-            "No PDF was made, because pdflatex is not installed. Install TeX (on Debian or Ubuntu: apt install "
-            f"texlive-latex-recommended lmodern) and build again, or compile {MAIN_FILE} wherever you have TeX."
+            "No PDF was made, because pdflatex is not installed. Install TeX and build again (on Debian or "
+            "Ubuntu: apt install texlive-latex-recommended lmodern), or take the latex folder to a machine "
+            f"that has TeX and run: latexmk -pdf {MAIN_FILE}"
         )
     if (out / _PDF).exists():
         _say(f"{out / _PDF} was left as it was, and may be out of date.")

@@ -32,7 +32,7 @@ def compose(results: Sequence[record.Result], title: str) -> layout.Document:
     return layout.Document(
         title,
         tuple(
-            layout.Chapter(_chapter_title(source), source and _reference(source), tuple(sections))
+            layout.Chapter(_chapter_title(source), _reference(source) if source else None, tuple(sections))
             for source, sections in chapters.items()
         ),
         tuple(sorted(notation.values(), key=_alphabetical)),
@@ -82,9 +82,9 @@ def _merged(last: layout.Block, block: layout.Block) -> layout.Block | None:
     """Neighbouring displays are set as one, and so are neighbouring citations of one fact."""
     if isinstance(last, layout.Display) and isinstance(block, layout.Display):
         return layout.Display(last.equations + block.equations)
-    same_fact = isinstance(last, layout.Cited) and isinstance(block, layout.Cited) and last.name == block.name
-    if same_fact and block.text in (last.text, ()):  # type: ignore[union-attr]
-        return replace(last, equations=last.equations + block.equations)  # type: ignore
+    if isinstance(last, layout.Cited) and isinstance(block, layout.Cited):
+        same = last.name == block.name and block.text in (last.text, ())
+        return replace(last, equations=last.equations + block.equations) if same else None
     return None
 
 
@@ -108,7 +108,7 @@ class _Composer:
             result.id,
             result.title,
             result.label,
-            result.source and _reference(result.source),
+            _reference(result.source) if result.source else None,
             tuple(map(_punctuated, blocks, [*blocks[1:], None])),
             tuple(dict.fromkeys(fact.name for fact in result.rests_on)),
             tuple(self.link(used) for used in result.uses),
@@ -132,7 +132,7 @@ class _Composer:
                 return layout.Display((self.chain(block),))
             case record.Citation():
                 equation = self.equation(block.relation, block.anchor, block.where)
-                reference = block.fact.source and _reference(block.fact.source)
+                reference = _reference(block.fact.source) if block.fact.source else None
                 return layout.Cited(block.fact.name, self.prose(block.hypotheses), reference, (equation,))
             case record.Theorem():
                 equations = tuple(self.equation(c.relation, c.anchor, c.where) for c in block.conclusions)

@@ -41,7 +41,7 @@ def _printed(value: Any) -> Any:
         return value
     if isinstance(value, float):
         return f"{value:.1f}"
-    return tex_prose.prose(value) if isinstance(value, tuple | list) else tex_prose.span(value)
+    return tex_prose.prose(tuple(value)) if isinstance(value, tuple | list) else tex_prose.span(value)
 
 
 def _environment(templates: Path | None) -> jinja2.Environment:

@@ -141,7 +141,7 @@ def _cheapest(row: Sequence[Atom], places: dict[int, _Break], room: float, asked
     stops = [0, *places, len(row)]
     best: dict[int, tuple[float, int]] = {0: (0.0, 0)}
     for number, end in enumerate(stops[1:], 1):
-        options = []
+        options: list[tuple[float, int]] = []
         for start in (stops[earlier] for earlier in range(number - 1, -1, -1)):
             used, cost = edges[end] - edges[start] + (0.5 if end in places else 0), best[start][0]
             if place := places.get(start):

@@ -13,16 +13,17 @@ _NUMBER = 3.8  # an equation number with the space before it
 _GAP, _COLUMN_GAP = 1.2, 2.0  # between a formula and its reason: at least, and if there is room
 _NARROWEST = 6.5  # for a reason in which a title may stand in for a number
 _SMALL = 0.89  # the width of \footnotesize text, against normal
+_NOTHING = Tex()
 
 
 @dataclass(frozen=True)
 class Row:
     left: Tex
     right: Tex
-    reason: Tex = Tex()
-    label: Tex = Tex()
+    reason: Tex = _NOTHING
+    label: Tex = _NOTHING
     shift: float = 0
-    """The ems from the end of the widest formula to the reason; negative to tuck it in beside a shorter one."""
+    """The ems from the end of the widest formula to the reason; negative beside a shorter one."""
     wrap: float = 0
     """The ems in which to wrap the reason; 0 if it is sure to fit on one line."""
     keep: bool = False

@@ -60,7 +60,7 @@ _SIGNS: dict[str, tuple[Kind, float]] = {
     )
     for sign in signs.split()
 } | {"\\ ": ("space", 0.34)}  # type: ignore[assignment]
-_WORDS = {"\\" + name for name in "lim max min sup inf det Pr log exp sin cos tan sinh cosh tanh arg".split()}
+_WORDS = re.compile(r"\\(lim|max|min|sup|inf|det|Pr|log|exp|arg|(sin|cos|tan)h?)")
 _LIMITS_BELOW = (r"\sum", r"\prod", r"\lim", r"\max", r"\min", r"\sup", r"\inf", r"\operatorname*")
 _TEXT = (r"\text", r"\mathrm", r"\mathit", r"\mathbf", r"\mathsf", r"\operatorname", r"\operatorname*")
 _ACCENTS = (
@@ -203,7 +203,7 @@ def _nucleus(tokens: list[str], source: list[str], style: int) -> tuple[Kind, fl
         return "ordinary", width(inside, style) + (1.0 if command == r"\sqrt" else 0.05), (inside,)
     if command == r"\begin":
         return "inner", _array(tokens, source), ()
-    if command in _WORDS:
+    if _WORDS.fullmatch(command):
         return "operator", text_width(command[1:]) * scale, ()
     kind, size = _SIGNS.get(command, ("ordinary", _ITALIC.get(command, 0.8)))
     return kind, size * scale, ()

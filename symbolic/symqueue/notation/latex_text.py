@@ -49,7 +49,7 @@ def _character(char: str) -> str:
         return rf"\ensuremath{{{_MATH_SIGNS[char]}}}"
     if " " <= char <= "~":
         return char
-    letter, *marks = unicodedata.normalize("NFD", char)
+    letter, *marks = list(unicodedata.normalize("NFD", char))
     if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return rf"\{_ACCENTS[marks[0]]}{{{letter}}}"
     return f"[U+{ord(char):04X}]"
