@@ -22,7 +22,7 @@ from symqueue.resources import TEMPLATES
 TARGETS = ("numpy", "math", "mpmath")
 MAX_ORDER = 100
 # A general law's moment of order n has more terms than n has partitions.
-MAX_GENERAL_ORDER = 30
+MAX_GENERAL_ORDER = 20
 _WIDTH = 104
 _BUNDLED = {
     "general": "M/G/1",

@@ -45,8 +45,9 @@ class Listing:
             for name in _NAME.findall(code):
                 if name in waiting:
                     inner = waiting.pop(name)
-                    longer = _tidy(re.sub(rf"(?<![\w.]){name}\b", f"({inner})", code))
-                    if len(longer) <= _WIDTH:
+                    # Brackets never make it shorter.
+                    fits = len(code) - len(name) + len(inner) <= _WIDTH
+                    if fits and len(longer := _substituted(code, name, inner)) <= _WIDTH:
                         code = longer
                     else:
                         lines.append(f"{name} = {inner}")
@@ -65,8 +66,9 @@ class Listing:
         return [*lines, f"return {result}"]
 
 
-def _tidy(code: str) -> str:
-    """The same code without needless brackets."""
-    tree = ast.parse(code, mode="eval").body
+def _substituted(code: str, name: str, inner: str) -> str:
+    """`code` with `inner` in the place of `name`, bracketed only where that is needed."""
+    bracketed = _NAME.sub(lambda match: f"({inner})" if match[0] == name else match[0], code)
+    tree = ast.parse(bracketed, mode="eval").body
     text = ast.unparse(tree)
     return text[1:-1] if isinstance(tree, ast.Tuple) else text
