@@ -27,3 +27,7 @@ class AccuracyError(SymqueueError):
 
 class LimitError(SymqueueError):
     """The input passes one of the stated limits on size."""
+
+
+class DerivationError(SymqueueError):
+    """A derivation script misuses the script interface."""
