@@ -5,6 +5,9 @@ import sympy as sp
 
 def evaluated(expr: sp.Basic) -> sp.Basic:
     """`expr` with SymPy's automatic arithmetic applied. Sums, integrals and relations stay undone."""
+    if expr.is_Float:
+        # A float means the decimal it prints as.
+        return sp.Rational(repr(float(expr)) if expr._prec <= 53 else str(expr))
     if not expr.args or (isinstance(expr, sp.Indexed) and all(index.is_Atom for index in expr.indices)):
         return expr
     arguments = [evaluated(argument) for argument in expr.args]

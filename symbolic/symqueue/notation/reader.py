@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from symqueue.algebra.assumptions import joined
 from symqueue.errors import LimitError, NotationError, SymqueueError
 from symqueue.notation.reader_limits import check_call, check_power, check_size
 from symqueue.notation.reader_syntax import GIVEN, parse_tree, pointing_at, same_chain
@@ -165,11 +166,11 @@ class _Builder:
             _RELATIONS[type(op)](left, right, evaluate=False)
             for op, left, right in zip(node.ops, sides, sides[1:], strict=False)
         ]
-        return _joined(sp.And, relations)
+        return joined(sp.And, relations)
 
     def _boolop(self, node: ast.BoolOp) -> Boolean:
         conditions = [self.condition(value) for value in node.values]
-        return _joined(sp.And if isinstance(node.op, ast.And) else sp.Or, conditions)
+        return joined(sp.And if isinstance(node.op, ast.And) else sp.Or, conditions)
 
     def _call(self, node: ast.Call) -> Any:
         if not isinstance(node.func, ast.Name):
@@ -215,12 +216,3 @@ class _Builder:
 
 def _in_lowest_terms(top: sp.Expr, bottom: sp.Expr) -> bool:
     return bool(top.is_Integer and bottom.is_Integer and bottom > 1 and sp.igcd(top, bottom) == 1)
-
-
-def _joined(connective: type, conditions: list[Boolean]) -> Boolean:
-    """And or Or in the written order, which SymPy's constructors would sort."""
-    if len(conditions) == 1:
-        return conditions[0]
-    joined = sp.Basic.__new__(connective, *conditions)
-    joined._argset = frozenset(conditions)
-    return joined

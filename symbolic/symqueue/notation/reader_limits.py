@@ -17,6 +17,7 @@ _MAX_BITS = MAX_DIGITS * math.log2(10)
 _MAX_ROOT_BITS = 2_000
 _MAX_ROOT_WORK = 1_000_000
 _MAX_ARGUMENT = 10**100
+_GROWING = (sp.exp, sp.sinh, sp.cosh, sp.tanh, sp.sin, sp.cos, sp.tan, sp.erf, sp.erfc, sp.floor, sp.ceiling)
 
 
 def check_size(expr: sp.Basic) -> None:
@@ -55,7 +56,7 @@ def check_call(function: Any, arguments: Sequence[sp.Expr]) -> None:
         for term in sp.Add.make_args(values[0]):
             for logarithm in term.atoms(sp.log):
                 check_power(logarithm.args[0], term.as_coeff_Mul()[0])
-    if function is not sp.log and any(v.is_number and _exceeds(v, _MAX_ARGUMENT) for v in values):
+    if function in _GROWING and any(v.is_number and _exceeds(v, _MAX_ARGUMENT) for v in values):
         raise LimitError("the argument is too large; the limit is 1e100")
 
 

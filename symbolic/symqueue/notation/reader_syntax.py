@@ -159,9 +159,7 @@ def _check(tree: ast.expr, text: str, source: str, columns: list[int]) -> None:
             column = node.col_offset = columns[node.col_offset]
             node.end_col_offset = columns[node.end_col_offset or 0]
         if depth > 2 * MAX_NESTING:
-            raise LimitError(
-                pointing_at(text, column, f"the limit on nested operations is {2 * MAX_NESTING}")
-            )
+            raise LimitError(pointing_at(text, column, f"operations may nest {2 * MAX_NESTING} deep"))
         if (
             not isinstance(node, _ALLOWED)
             or (isinstance(node, ast.keyword) and node.arg is None)

@@ -1,0 +1,1 @@
+"""Exact reasoning: zero tests and signs, with function values as polynomial generators."""

@@ -1,0 +1,1 @@
+"""Points that meet assumptions, and rigorous evaluation at them."""
