@@ -49,6 +49,8 @@ class EquationRef:
 
     anchor: str
     """Of the form "result id:name"; any characters may occur."""
+    title: str = ""
+    """The title of the result that holds it, for a document that does not."""
 
     @property
     def result(self) -> str:

@@ -1,0 +1,118 @@
+"""Baccelli and Makowski, Lemma 4, with the higher moments and the coefficients."""
+
+from symqueue import Fact, derivation
+
+from ._chapter import PAPER, QUEUE, TAKACS
+
+ROOT = Fact(
+    "Takács's lemma on the root",
+    """By convexity the line `z/y` meets `a(z)` just once in the unit interval when `y < 1`. The root
+    rises from 0 with `y`, and reaches 1 unless `rho > 1`.""",
+    source=TAKACS,
+)
+ABEL = Fact(
+    "Abel's theorem on moments",
+    "The derivatives of a pgf at 1, from the left, are the factorial moments. They are finite here when "
+    "`rho < 1` and the service time has as many moments.",
+)
+LAGRANGE = Fact(
+    "Lagrange's inversion theorem", "The function `a(z)` is analytic at 0 and does not vanish there."
+)
+
+
+@derivation("The number served in a busy period", label="Lemma 4", source=PAPER, model=QUEUE)
+def busy_period_count(d, queue):
+    """The martingale gives the pgf of the length of a busy period, counted in customers, at the point
+    `xi(z)`. To read it at a point of our own choosing we invert `xi(z)`."""
+    arrivals, martingale = d.use("arrivals_pgf"), d.use("martingale")
+    d.variable("z", "0 < z <= 1")
+    y = d.variable("y", "0 < y <= 1")
+    d.variable("n", "n >= 1", integer=True)
+    d.let("m2", queue.service.moment(2))
+    d.let("m3", queue.service.moment(3))
+    d.let("Z(y)", queue.busy_root, "the least root of `z == y*a(z)`")
+    served = queue.served_in_busy_period
+
+    d.text("Let `Z(y)` be the least root of `z == y*a(z)`, and write, for a queue that starts empty,")
+    pgf = d.define(
+        "F_star(y) == E[y**nu(0) | X[0] == 0]", "the pgf of the number served in a busy period", name="F"
+    )
+    d.text("and for its coefficients")
+    d.define("f(n) == P[nu(0) == n | X[0] == 0]", "the chance that a busy period serves `n` customers")
+
+    d.proof()
+    d.text("The root exists at any load. It satisfies")
+    root = d.calc("Z(y)", name="root").eq("y*a(Z(y))", by=d.model(), why="the root's equation")
+    d.text("and vanishes at the origin,")
+    origin = d.calc("Z(0)", name="origin").eq("0", by=d.model())
+    d.text("which singles out the branch that lies in the unit interval.")
+    d.cite(ROOT, "0 < Z(y) <= 1", given=(root, origin))
+    d.cite(ROOT, "Z(y) < 1", where="y < 1", given=(root, origin))
+    d.assume("rho <= 1")
+    top = d.cite(ROOT, "Z(1) == 1", given=root, name="top")
+
+    d.text("Start the stopped martingale from an empty queue.")
+    at_xi = (
+        d.calc("F_star(xi(z))", name="at_xi")
+        .eq("E[xi(z)**nu(0) | X[0] == 0]", by=pgf)
+        .eq("E[E[xi(z)**nu(0) | F[0]] | X[0] == 0]", why="tower rule")
+        .eq("z", by=martingale["stopped"])
+    )
+    d.text("The root undoes the ratio,")
+    inverse = d.calc("xi(Z(y))").eq("Z(y)/a(Z(y))", by=arrivals["xi"]).eq("y", by=root)
+    d.text("so the choice `z == Z(y)` gives the pgf at any point:")
+    result = d.calc("F_star(y)").eq("F_star(xi(Z(y)))", by=inverse).eq("Z(y)", by=at_xi)
+    result = d.conclude(result, library=served.pgf(y), name="pgf")
+
+    d.text(f"For the moments, differentiate {root} at `y == 1`. It takes the derivatives of `a(z)` there:")
+    a = arrivals["a"]
+    second = d.calc("a''(1)").eq("lambda**2*S_star''(0)", by=a.diff("z", 2)).eq("lambda**2*m2", by=d.model())
+    third = (
+        d.calc("a'''(1)").eq("-lambda**3*S_star'''(0)", by=a.diff("z", 3)).eq("lambda**3*m3", by=d.model())
+    )
+    known = (top, arrivals["total"], arrivals["slope"])
+    d.text("Each time the new derivative stands on both sides, and can be solved for if `rho < 1`.")
+    once = (
+        d.calc("Z'(1)", where="rho < 1")
+        .eq("a(Z(1)) + a'(Z(1))*Z'(1)", by=root.diff("y").at(y=1))
+        .eq("1 + rho*Z'(1)", by=known)
+    )
+    twice = (
+        d.calc("Z''(1)", where="rho < 1")
+        .eq("2*a'(Z(1))*Z'(1) + a''(Z(1))*Z'(1)**2 + a'(Z(1))*Z''(1)", by=root.diff("y", 2).at(y=1))
+        .eq("2*rho*Z'(1) + lambda**2*m2*Z'(1)**2 + rho*Z''(1)", by=(top, arrivals["slope"], second))
+    )
+    thrice = d.calc("Z'''(1)", where="rho < 1").eq(
+        "3*rho*Z''(1) + 3*lambda**2*m2*Z'(1)*(Z'(1) + Z''(1)) + lambda**3*m3*Z'(1)**3 + rho*Z'''(1)",
+        by=(root.diff("y", 3).at(y=1), top, arrivals["slope"], second, third),
+    )
+    falling = ["nu(0)", "nu(0)*(nu(0) - 1)", "nu(0)*(nu(0) - 1)*(nu(0) - 2)"]
+    moments = [f"E[{product} | X[0] == 0]" for product in falling]
+    abel = [
+        d.cite(ABEL, f"{moment} == Z{primes}(1)", where="rho < 1", given=result)
+        for moment, primes in zip(moments, ["'", "''", "'''"], strict=True)
+    ]
+    d.text("Solving in turn gives")
+    mean = d.calc(moments[0], where="rho < 1").eq("1/(1 - rho)", by=(abel[0], once))
+    d.conclude(mean, library=served.mean(), name="mean")
+    two = d.calc(moments[1], where="rho < 1").eq(
+        "2*rho/(1 - rho)**2 + lambda**2*m2/(1 - rho)**3", by=(abel[1], twice, once)
+    )
+    d.conclude(two, library=served.factorial_moment(2))
+    three = d.calc(moments[2], where="rho < 1").eq(
+        "6*rho**2/(1 - rho)**3 + (3*(1 + 2*rho)*lambda**2*m2 + lambda**3*m3)/(1 - rho)**4"
+        " + 3*lambda**4*m2**2/(1 - rho)**5",
+        by=(abel[2], thrice, twice, once),
+    )
+    d.conclude(three, library=served.factorial_moment(3))
+    d.text(f"At `rho == 1` no finite slope satisfies {once}: the busy period ends, but its mean is infinite.")
+    d.calc("Z'(1)", where="rho < 1", name="slope").eq("1/(1 - rho)", by=once)
+
+    d.text(f"Equation {root} has just the form from which a power series can be read off.")
+    lagrange = d.cite(
+        LAGRANGE, "f(n) == coefficient(a(z)**n, z, n - 1)/n", given=(root, result), name="lagrange"
+    )
+    d.text("The first three probabilities are")
+    for count, value in enumerate(["a(0)", "a(0)*a'(0)", "a(0)*a'(0)**2 + a(0)**2*a''(0)/2"], 1):
+        chance = d.calc(f"f({count})").eq(value, by=lagrange)
+        d.conclude(chance, library=served.probability(count), name=f"f{count}")

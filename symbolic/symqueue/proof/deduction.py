@@ -1,0 +1,199 @@
+"""Decides whether a step follows by algebra from the equations that it names."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import islice, product
+from typing import TYPE_CHECKING
+
+import sympy as sp
+
+from symqueue.algebra.asymptotic import LittleO
+from symqueue.notation.probability import Expectation
+from symqueue.proof.context import Context, relevant
+from symqueue.proof.expectations import by_cases, towered
+from symqueue.proof.identity import Status, Verdict, decide, decide_claim
+from symqueue.proof.matching import instances
+from symqueue.proof.rewriting import Rewrite, applies, rewrites, rewritten
+from symqueue.proof.sums import aligned
+from symqueue.proof.trees import Unknowns, conjuncts, denominators, is_atom, numerator, surface
+
+if TYPE_CHECKING:
+    from symqueue.proof.equation import Claim
+
+_ROUNDS = 3
+_ORIENTATIONS = 8
+
+
+def deduce(
+    before: sp.Expr, relation: str, after: sp.Expr, using: Sequence[Claim], context: Context
+) -> Verdict:
+    """The verdict on `before relation after`. What it draws on goes on the context's ledger."""
+    if before.has(LittleO) or after.has(LittleO) or any(claim.relation.has(LittleO) for claim in using):
+        return Verdict(Status.UNDECIDED, reason="remainder terms are not algebra; use by=d.expansion(...)")
+    equations = [claim for claim in using if isinstance(claim.relation, sp.Eq)]
+    inequalities = [claim for claim in using if claim not in equations]
+    if not using and not any(map(is_atom, [*surface(before), *surface(after)])):
+        return _plain(before, relation, after, context)
+    first = None
+    for attempt in _attempts(before, after, equations, context):
+        first = first or attempt
+        if attempt.is_closed():
+            first = attempt
+            break
+        if relation != "=":
+            break
+    assert first is not None
+    verdict = first.verdict(relation, inequalities)
+    context.ledger.absorb(first.context.ledger)
+    return verdict
+
+
+def _plain(before: sp.Expr, relation: str, after: sp.Expr, context: Context) -> Verdict:
+    unknowns = Unknowns()
+    known = [*context.assumptions, *context.bounds_on(before, after)]
+    return _decide(before, relation, after, known, unknowns)
+
+
+def _decide(
+    lhs: sp.Expr, relation: str, rhs: sp.Expr, known: Sequence[sp.Basic], unknowns: Unknowns
+) -> Verdict:
+    assumptions = [unknowns.hide(fact) for fact in relevant(known, lhs, rhs)]
+    lhs, rhs = unknowns.hide(lhs), unknowns.hide(rhs)
+    if relation == "=":
+        return decide(lhs, rhs, assumptions)
+    return decide_claim(sp.Rel(lhs, rhs, relation, evaluate=False), assumptions)
+
+
+def _attempts(
+    before: sp.Expr, after: sp.Expr, equations: Sequence[Claim], context: Context
+) -> Iterator[Attempt]:
+    for claim in equations if len(equations) == 1 else ():
+        attempt = Attempt(before, after, context)
+        if attempt.is_multiple_of(claim):
+            yield attempt
+    attempt = Attempt(before, after, context)
+    attempt.apply([rewrite for claim in equations for rewrite in islice(rewrites(claim, context), 1)])
+    yield attempt
+    choices = [found for claim in equations if (found := list(rewrites(claim, context)))]
+    for chosen in islice(product(*choices), 1, _ORIENTATIONS):
+        attempt = Attempt(before, after, context)
+        attempt.apply(chosen)
+        yield attempt
+
+
+class Attempt:
+    """The two sides of a step, as they are rewritten. What they divide by is rewritten with them."""
+
+    def __init__(self, before: sp.Expr, after: sp.Expr, context: Context) -> None:
+        self.context = context.fresh()
+        self.sides = [self.context.normal(before), self.context.normal(after)]
+        self.context.ledger.nonzero += [*denominators(before), *denominators(after)]
+        self.applied: Sequence[Rewrite] = ()
+        self.settled = False
+
+    def is_multiple_of(self, claim: Claim) -> bool:
+        """Whether the step is the equation itself, rearranged or multiplied through."""
+        context = self.context
+        unknowns = Unknowns()
+        known = context.normal(claim.relation.lhs) - context.normal(claim.relation.rhs)
+        wanted = self.sides[0] - self.sides[1]
+        if not set(surface(known)) <= set(surface(wanted)):
+            return False
+        top, goal = (unknowns.hide(numerator(expr)) for expr in (known, wanted))
+        if top.is_number or sp.cancel(goal / top).as_numer_denom()[1].free_symbols:
+            return False
+        context.ledger.nonzero += denominators(claim.relation)
+        if applies(claim, {}, context):
+            self.sides = [sp.S.Zero, sp.S.Zero]
+            return True
+        return False
+
+    def apply(self, chosen: Sequence[Rewrite]) -> None:
+        self.applied = chosen
+        for _ in range(_ROUNDS):
+            start = list(self.sides)
+            for rewrite in chosen:
+                self.sides = [self._rewritten(side, [rewrite], self.context) for side in self.sides]
+            if self.sides == start or numerator(self.sides[0] - self.sides[1]) == 0:
+                return
+
+    @staticmethod
+    def _rewritten(expr: sp.Expr, chosen: Sequence[Rewrite], context: Context) -> sp.Expr:
+        for rewrite in chosen:
+            if (changed := rewritten(expr, rewrite, context)) != expr:
+                expr = context.normal(changed)
+        return expr
+
+    def is_closed(self) -> bool:
+        """Whether the sides are now equal as rational functions of their atoms."""
+        if not self.settled and numerator(self.sides[0] - self.sides[1]) != 0:
+            context, self.settled = self.context, True
+            if any(mean.subject.has(Expectation) for side in self.sides for mean in side.atoms(Expectation)):
+                self.sides = [context.normal(towered(side, context)) for side in self.sides]
+            pair = aligned(sp.Tuple(*self.sides), context)
+            if list(pair) != self.sides:
+                pair = [self._rewritten(side, self.applied, context) for side in pair]
+            self.sides = [by_cases(side, context) for side in pair]
+        return not self._is_undefined() and numerator(self.sides[0] - self.sides[1]) == 0
+
+    def _is_undefined(self) -> bool:
+        return any(side.has(sp.nan, sp.zoo) for side in self.sides)
+
+    def verdict(self, relation: str, inequalities: Sequence[Claim]) -> Verdict:
+        context, unknowns = self.context, Unknowns()
+        conditions = None if self._is_undefined() else self._conditions()
+        if conditions is None:
+            return Verdict(Status.UNDECIDED, reason="the step divides by zero")
+        rational = all(_is_rational(side) for side in self.sides)
+        if relation == "=" and rational and self.is_closed():
+            return Verdict(Status.PROVED, conditions)
+        known = [*context.assumptions, *context.bounds_on(*self.sides)]
+        atoms = [atom for side in self.sides for atom in surface(side)]
+        for claim in inequalities:
+            for instance in [claim, *instances(claim, atoms, context.scope)]:
+                trial = context.fresh()
+                if applies(instance, {}, trial) and not any(
+                    map(trial.doubtful_factors, trial.ledger.nonzero)
+                ):
+                    known += [context.normal(part) for part in conjuncts(instance.relation)]
+                    context.ledger.absorb(trial.ledger)
+        verdict = _decide(self.sides[0], relation, self.sides[1], known, unknowns)
+        reason = verdict.reason
+        if not verdict and context.ledger.obstacles:
+            reason = "an equation does not apply: " + "; ".join(dict.fromkeys(context.ledger.obstacles))
+        return replace(
+            verdict,
+            conditions=tuple(dict.fromkeys([*conditions, *map(unknowns.show, verdict.conditions)])),
+            residual=None if verdict.residual is None else unknowns.show(verdict.residual),
+            reason=reason,
+        )
+
+    def _conditions(self) -> tuple[sp.Basic, ...] | None:
+        """The divisors that may vanish; None if one does."""
+        context = self.context
+        doubtful: list[sp.Expr] = []
+        for need in dict.fromkeys(context.ledger.nonzero):
+            quiet = context.fresh()
+            factors = quiet.doubtful_factors(need := quiet.normal(need))
+            if factors:
+                later = self._rewritten(need, list(self.applied) * _ROUNDS, quiet)
+                if later.has(sp.nan, sp.zoo) or numerator(later) == 0:
+                    return None
+                if later != need and not quiet.doubtful_factors(later):
+                    factors = []
+            doubtful += [factor for factor in factors if -factor not in doubtful]
+            context.ledger.facts += quiet.ledger.facts
+        if any(context.holds(sp.Eq(factor, 0, evaluate=False)) for factor in doubtful):
+            return None
+        return tuple(sp.Ne(factor, 0, evaluate=False) for factor in dict.fromkeys(doubtful))
+
+
+def _is_rational(expr: sp.Basic) -> bool:
+    """Whether `expr` is defined wherever its denominators are not zero."""
+    if expr.is_Pow and not expr.exp.is_integer:
+        return False
+    if expr.is_Add or expr.is_Mul or expr.is_Pow or isinstance(expr, sp.exp):
+        return all(map(_is_rational, expr.args))
+    return is_atom(expr) or not expr.args

@@ -1,0 +1,306 @@
+"""The names of a derivation: what each stands for, and reading formulas that use them."""
+
+import ast
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symqueue.algebra.asymptotic import LittleO
+from symqueue.algebra.lhopital import Lim
+from symqueue.algebra.taylor import coefficients
+from symqueue.algebra.written import evaluated
+from symqueue.errors import DerivationError
+from symqueue.notation.probability import Event, Expectation, Indicator, Probability
+from symqueue.notation.reader import FUNCTIONS, Given, parse_tree, read_tree
+from symqueue.notation.transforms import Coefficient, ContourIntegral
+from symqueue.proof.trees import (
+    binds_otherwise,
+    bound_variable,
+    conjuncts,
+    over,
+    rebound,
+    rebuild,
+    substitute,
+)
+
+# The reader knows no primes. It gets a'(1) as a_(1), so that columns keep their places.
+_PRIMES = re.compile(r"(?<=\w)'+(?=\()")
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """What a name stands for. Two derivations share a name only if its meanings are equal."""
+
+    kind: str
+    """"symbol", "variable", "random", "defined", or "model" for a name that `let` binds."""
+    head: sp.Basic
+    """The name with its parameters: rho, a(z), X[n]."""
+    integer: bool = False
+    body: sp.Expr | None = None
+    filtration: str | None = None
+    substitute: bool = field(default=False, compare=False)
+    latex: str | None = field(default=None, compare=False)
+
+    @property
+    def parameters(self) -> tuple[sp.Basic, ...]:
+        return arguments_of(self.head)
+
+
+def _derivative(self: Any, argindex: int = 1) -> sp.Expr:
+    if len(self.args) > 1:
+        return sp.Function.fdiff(self, argindex)
+    return named_function(self.name + "'")(*self.args)
+
+
+def named_function(name: str, integer: bool = False) -> Any:
+    """An undefined function whose derivative is another one, with a prime on its name."""
+    return sp.Function(name, fdiff=_derivative, **({"integer": True} if integer else {}))
+
+
+def name_of(expr: sp.Basic) -> str | None:
+    """The name that a script wrote for `expr`, without primes. The model's own symbols have none."""
+    if isinstance(expr, sp.Indexed):
+        return expr.base.name
+    if isinstance(expr, AppliedUndef):
+        return expr.name.rstrip("'") if type(expr).fdiff is _derivative else None
+    if type(expr) is sp.Symbol and expr in (_symbol(expr.name, False), _symbol(expr.name, True)):
+        return expr.name
+    return None
+
+
+def arguments_of(expr: sp.Basic) -> tuple[sp.Basic, ...]:
+    return tuple(expr.indices) if isinstance(expr, sp.Indexed) else expr.args
+
+
+def named_parts(expr: sp.Basic) -> Iterator[sp.Basic]:
+    """Every free symbol, function value and indexed value in `expr` that has a name."""
+    if name_of(expr):
+        yield expr
+    bound = bound_variable(expr)
+    for argument in arguments_of(expr):
+        yield from (part for part in named_parts(argument) if part != bound)
+
+
+def names_in(*exprs: sp.Basic) -> set[str]:
+    return {str(name_of(part)) for expr in exprs for part in named_parts(expr)}
+
+
+def _symbol(name: str, integer: bool) -> sp.Symbol:
+    return sp.Symbol(name, integer=True) if integer else sp.Symbol(name, real=True)
+
+
+class _Brackets:
+    """Makes `E[...]`, `P[...]` or `I[...]` of what the reader found between the brackets."""
+
+    def __init__(self, node: type) -> None:
+        self.node = node
+
+    def __getitem__(self, item: Any) -> sp.Expr:
+        subject, given = (item.target, item.conditions) if isinstance(item, Given) else (item, ())
+        if self.node is not Expectation:
+            parts = subject if isinstance(subject, tuple | sp.Tuple) else [subject]
+            subject = sp.Tuple(*(Event.of(relation) for part in parts for relation in conjuncts(part)))
+        elif not isinstance(subject, sp.Expr):
+            raise TypeError("E[...] takes one formula; for the chance of an event write P[...]")
+        if given and self.node is Indicator:
+            raise TypeError("an indicator takes no condition")
+        known = [c if isinstance(c, sp.Expr) else Event.of(c) for part in given for c in conjuncts(part)]
+        return self.node(subject, *known)
+
+
+def _ranging(kind: type) -> Callable[..., sp.Expr]:
+    def build(body: sp.Expr, limits: sp.Tuple) -> sp.Expr:
+        if not (isinstance(limits, sp.Tuple) and len(limits) == 3 and type(limits[0]) is sp.Symbol):
+            raise TypeError(f"write {kind.__name__}(formula, (variable, first, last))")
+        return over(kind, body, limits)
+
+    return build
+
+
+_OPERATORS = {
+    **{kind.__name__: _ranging(kind) for kind in (sp.Sum, sp.Product, sp.Integral)},
+    "contour": ContourIntegral,
+    "coefficient": Coefficient,
+    "lim": lambda body, variable, point: Lim(body, variable, point),
+    "lim_up": lambda body, variable, point: Lim(body, variable, point, -1),
+    "lim_down": lambda body, variable, point: Lim(body, variable, point, 1),
+    "o": lambda scale, variable=None: LittleO(scale, variable),
+}
+_BRACKETS = {"E": _Brackets(Expectation), "P": _Brackets(Probability), "I": _Brackets(Indicator)}
+
+
+class Scope:
+    def __init__(self) -> None:
+        self.meanings: dict[str, Meaning] = {}
+        # Names that a checked formula holds already. To give one a new meaning would change that formula.
+        self.fixed: set[str] = set()
+
+    def parse(self, text: str, integers: Iterable[str] = ()) -> sp.Basic:
+        """`text` as written, leaving its names free to be declared."""
+        if not isinstance(text, str):
+            raise DerivationError(f"expected a formula in quotes, not {type(text).__name__}")
+        text = _PRIMES.sub(lambda primes: "_" * len(primes.group()), text)
+        tree = parse_tree(text)
+        whole = {name for name, meaning in self.meanings.items() if meaning.integer} | set(integers)
+        names: dict[str, Any] = {name: _symbol(name, True) for name in whole}
+        for node in ast.walk(tree):
+            if isinstance(node, ast.Call) and isinstance(node.func, ast.Name):
+                name = node.func.id
+                if name in _OPERATORS and name not in self.meanings:
+                    names[name] = _OPERATORS[name]
+                elif name not in FUNCTIONS:
+                    names[name] = named_function(name.rstrip("_").ljust(len(name), "'"), name in whole)
+            elif isinstance(node, ast.Subscript) and isinstance(node.value, ast.Name):
+                name = node.value.id
+                base = sp.IndexedBase(name, **{"integer" if name in whole else "real": True})
+                names[name] = _BRACKETS.get(name, base)
+        return read_tree(tree, text, names, evaluate=False)
+
+    def read(self, text: str | int | sp.Basic) -> sp.Basic:
+        """A formula that is to be checked."""
+        expr = text if isinstance(text, sp.Basic) else self.parse(str(text) if type(text) is int else text)  # type: ignore[arg-type]
+        for mean in expr.atoms(Expectation, Probability):
+            if not self.is_random(mean.subject):
+                raise DerivationError(
+                    f"nothing in {mean} is random; declare its variables with d.random(...)"
+                )
+        for part in named_parts(expr):
+            meaning = self.meaning(part)
+            if meaning and _shape(meaning.head) != _shape(part):
+                raise DerivationError(f"{part} does not fit {meaning.head}, as which it was declared")
+        self.fix(names_in(expr))
+        return expr
+
+    def read_relations(self, texts: str | Iterable[str]) -> tuple[sp.Basic, ...]:
+        relations = tuple(map(self.read, [texts] if isinstance(texts, str) else texts))
+        for relation in relations:
+            if not all(part.is_Relational for part in conjuncts(relation)):
+                raise DerivationError(f"expected a relation such as x > 0 or a == b, not {relation}")
+        return relations
+
+    def closure(self, names: Iterable[str]) -> set[str]:
+        """`names`, and all those that their definitions use."""
+        found, waiting = set(), list(names)
+        while waiting:
+            if (name := waiting.pop()) not in found:
+                found.add(name)
+                meaning = self.meanings.get(name)
+                if meaning and meaning.body is not None:
+                    waiting += names_in(meaning.body) - names_in(*meaning.parameters)
+        return found
+
+    def fix(self, names: Iterable[str]) -> None:
+        self.fixed |= self.closure(names)
+
+    def declare(self, meaning: Meaning) -> None:
+        name = str(name_of(meaning.head))
+        if name in self.fixed:
+            raise DerivationError(f"{name} is in use already; declare a name once, before its first use")
+        # Borrowed definitions that use the old meaning go with it.
+        self.meanings = {other: m for other, m in self.meanings.items() if name not in self.closure([other])}
+        self.meanings[name] = meaning
+        self.fix([name])
+
+    def agrees(self, other: "Scope", names: Iterable[str]) -> bool:
+        return all(self.meanings.get(name) == other.meanings.get(name) for name in other.closure(names))
+
+    def borrow(self, other: "Scope") -> None:
+        """Takes over the names of `other` that are still free here. Variables stay with their script."""
+        free = {
+            name: meaning
+            for name, meaning in other.meanings.items()
+            if meaning.kind != "variable" and name not in self.meanings and name not in self.fixed
+        }
+        merged = self.meanings | free
+        for name, meaning in free.items():
+            if all(merged.get(used) == other.meanings.get(used) for used in other.closure([name])):
+                self.meanings[name] = meaning
+
+    def meaning(self, expr: sp.Basic) -> Meaning | None:
+        return self.meanings.get(name_of(expr) or "")
+
+    def signs(self) -> list[sp.Basic]:
+        """That a name for a positive constant of the model is positive."""
+        constants = [m for m in self.meanings.values() if m.kind == "model" and not m.parameters]
+        return [sp.Gt(m.head, 0, evaluate=False) for m in constants if m.body.is_positive]  # type: ignore[union-attr]
+
+    def variables_in(self, *exprs: sp.Basic) -> tuple[sp.Symbol, ...]:
+        names = names_in(*exprs)
+        return tuple(m.head for name, m in self.meanings.items() if m.kind == "variable" and name in names)
+
+    def is_random(self, expr: sp.Basic) -> bool:
+        if isinstance(expr, Expectation | Probability):
+            return not all(isinstance(given, Event) for given in expr.given)
+        if meaning := self.meaning(expr):
+            if meaning.kind == "random":
+                return True
+            if meaning.kind == "defined" and self.is_random(meaning.body):
+                return True
+        return any(map(self.is_random, arguments_of(expr)))
+
+    def unfolded_once(self, expr: sp.Basic) -> sp.Basic | None:
+        """What `expr` stands for, if it is a defined name or a name for part of the model."""
+        meaning = self.meaning(expr)
+        if meaning is None or meaning.body is None:
+            return None
+        values = dict(zip(meaning.parameters, arguments_of(expr), strict=True))
+        if not all(self.admits(old, new, meaning.body) for old, new in values.items()):
+            return None
+        order = expr.name.count("'") if isinstance(expr, AppliedUndef) else 0
+        if meaning.kind == "model" and len(values) == 1 and expr.args[-1].is_number:
+            # A transform may be 0/0 as written at the point where its moments are read off.
+            series = coefficients(meaning.body, meaning.parameters[0], evaluated(expr.args[-1]), order)
+            return series[order] * sp.factorial(order)
+        body = evaluated(meaning.body).diff(meaning.parameters[0], order) if order else meaning.body
+        return substitute(body, values)
+
+    def admits(self, variable: sp.Basic, value: sp.Basic, statement: sp.Basic) -> bool:
+        """Whether `value` may stand for `variable`: a random one would be caught by an expectation."""
+        if variable.is_integer and not evaluated(value).is_integer:
+            return False
+        return not (self.is_random(value) and statement.has(Expectation, Probability))
+
+    def unfold(self, expr: sp.Basic, wanted: Callable[[Meaning], bool] = lambda meaning: True) -> sp.Basic:
+        """`expr` with names replaced by what they stand for, down to the model's own expressions."""
+        if not expr.args and not expr.is_Symbol:
+            return expr
+        if binds_otherwise(expr) or isinstance(expr, sp.IndexedBase):
+            return expr
+        if (variable := bound_variable(expr)) is not None:
+            whole = isinstance(expr, sp.Sum | sp.Product) or variable.is_integer
+            fresh = sp.Dummy(variable.name, **({"integer": True} if whole else {"real": True}))
+            body = self.unfold(substitute(expr.args[0], {variable: fresh}), wanted)
+            if variable not in body.free_symbols:
+                body, fresh = substitute(body, {fresh: variable}), variable
+            return rebound(expr, fresh, body, lambda limit: self.unfold(limit, wanted))
+        expr = rebuild(expr, [self.unfold(argument, wanted) for argument in expr.args])
+        meaning = self.meaning(expr)
+        if meaning and wanted(meaning) and (value := self.unfolded_once(expr)) is not None:
+            return value if meaning.kind == "model" else self.unfold(value, wanted)
+        return expr
+
+    def latex_names(self) -> Mapping[str, str]:
+        """LaTeX for each name that needs more than the printer's default, and for its derivatives."""
+        table = {}
+        for name in sorted(self.fixed | self.meanings.keys()):
+            meaning = self.meanings.get(name)
+            latex = meaning.latex if meaning else None
+            if latex is None and name.endswith("_star"):
+                latex = sp.latex(sp.Symbol(name.removesuffix("_star"))) + "^*"
+            if latex is None:
+                continue
+            table[name] = latex
+            for order in range(1, 7) if "#" not in latex else ():
+                if latex.endswith("^*"):
+                    table[name + "'" * order] = latex[:-1] + "{*" + r"\prime" * order + "}"
+                else:
+                    table[name + "'" * order] = (f"{{{latex}}}" if "^" in latex else latex) + "'" * order
+        return table
+
+
+def _shape(expr: sp.Basic) -> tuple[bool, int]:
+    return isinstance(expr, sp.Indexed), len(arguments_of(expr))
