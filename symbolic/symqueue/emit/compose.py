@@ -91,7 +91,7 @@ def _merged(last: layout.Block, block: layout.Block) -> layout.Block | None:
 class _Composer:
     def __init__(self, result: record.Result, titles: Mapping[str, str]) -> None:
         self.result = result
-        self.titles = titles
+        self.titles = dict(titles)
 
     def section(self) -> layout.Section:
         result = self.result
@@ -179,7 +179,9 @@ class _Composer:
         return tuple(dict.fromkeys(map(self.formula, exprs)))
 
     def link(self, result: str, anchor: str | None = None, title: str = "") -> layout.Link:
-        title = title or self.titles.get(result, result)
+        if title:
+            self.titles.setdefault(result, title)
+        title = self.titles.get(result, result)
         return layout.Link(anchor or result, anchor is not None, title, result == self.result.id)
 
     def prose(self, text: record.Text) -> layout.Prose:
@@ -187,7 +189,7 @@ class _Composer:
 
     def span(self, part: Any) -> str | layout.Formula | layout.Link:
         if isinstance(part, record.EquationRef):
-            return self.link(part.result, part.anchor, getattr(part, "title", ""))
+            return self.link(part.result, part.anchor, part.title)
         if isinstance(part, record.ResultRef):
             return self.link(part.id, title=part.title)
         return part if isinstance(part, str) else self.formula(part)
