@@ -20,6 +20,7 @@ EVALUATED = [
     (sp.expand((1 - z) ** 3), "1 - 3 z + 3 z^{2} - z^{3}"),
     (a(z).diff(z).subs(z, 1), "a'(1)"),
     (a(z).diff(z, 4), "a^{(4)}(z)"),
+    (sp.Function("xi''")(z), r"\xi''(z)"),
     (R(s) ** 2, "R^{*}(s)^{2}"),
     (sp.Symbol("R_star") ** 2, "(R^{*})^{2}"),
     (sp.Function("gamma")(z), r"\gamma(z)"),

@@ -10,10 +10,12 @@ from typing import Any
 import sympy as sp
 
 from symqueue.emit import layout
+from symqueue.notation import arrange
 from symqueue.notation.latex import latex
 from symqueue.proof import record
 
 _SIGNS = {"==": "=", "=": "=", "<": "<", ">": ">", "<=": r"\leq", ">=": r"\geq", "!=": r"\neq"}
+_SHORTEST_PARAGRAPH = 50  # characters
 _CAVEATS = {"numeric": "checked numerically only", "undecided": "undecided", "refuted": "refuted"}
 
 
@@ -64,6 +66,10 @@ def _listed(items: Sequence[Any]) -> layout.Prose:
     return tuple(part for pair in zip(items, joints, strict=False) for part in pair if part)
 
 
+def _is_convergence(condition: sp.Basic) -> bool:
+    return isinstance(condition, sp.StrictLessThan) and condition.rhs is sp.oo and condition.lhs.has(sp.Sum)
+
+
 def _starts_small(block: layout.Block | None) -> bool:
     first = block.text[0] if isinstance(block, layout.Paragraph) and block.text else None
     return isinstance(first, str) and first[:1].islower()
@@ -79,9 +85,12 @@ def _punctuated(block: layout.Block, following: layout.Block | None) -> layout.B
 
 
 def _merged(last: layout.Block, block: layout.Block) -> layout.Block | None:
-    """Neighbouring displays are set as one, and so are neighbouring citations of one fact."""
+    """Neighbours that are set as one: displays, citations of one fact, a paragraph and a few more words."""
     if isinstance(last, layout.Display) and isinstance(block, layout.Display):
         return layout.Display(last.equations + block.equations)
+    if isinstance(last, layout.Paragraph) and isinstance(block, layout.Paragraph):
+        lead_in = sum(len(part) if isinstance(part, str) else 5 for part in block.text) < _SHORTEST_PARAGRAPH
+        return replace(last, text=(*last.text, " ", *block.text)) if lead_in else None
     if isinstance(last, layout.Cited) and isinstance(block, layout.Cited):
         same = last.name == block.name and block.text in (last.text, ())
         return replace(last, equations=last.equations + block.equations) if same else None
@@ -103,7 +112,7 @@ class _Composer:
                 blocks.append(replace(block, continues=isinstance(blocks[-1], layout.Display)))
             else:
                 blocks.append(block)
-        conditions = self.formulas(condition for step in result.steps for condition in step.conditions)
+        order = {name: place for place, name in enumerate(self.titles)}
         return layout.Section(
             result.id,
             result.title,
@@ -111,10 +120,17 @@ class _Composer:
             _reference(result.source) if result.source else None,
             tuple(map(_punctuated, blocks, [*blocks[1:], None])),
             tuple(dict.fromkeys(fact.name for fact in result.rests_on)),
-            tuple(self.link(used) for used in result.uses),
-            _listed(conditions),
+            tuple(self.link(used) for used in sorted(result.uses, key=lambda name: order.get(name, -1))),
+            self.conditions(),
             result.counts,
         )
+
+    def conditions(self) -> layout.Prose:
+        chains = (block for block in self.result.blocks if isinstance(block, record.Chain))
+        needed = [condition for chain in chains for step in chain.steps for condition in step.conditions]
+        formulas = self.formulas(condition for condition in needed if not _is_convergence(condition))
+        converge = ["convergence of the series that are rearranged"] * any(map(_is_convergence, needed))
+        return _listed([*formulas, *converge])
 
     def notation(self) -> Iterable[layout.NotationRow]:
         for row in self.result.notation:
@@ -148,13 +164,8 @@ class _Composer:
 
     def chain(self, chain: record.Chain) -> layout.Equation:
         lines = []
-        shown: set[layout.Formula] = set()
         for step in chain.steps:
-            new = [each for each in self.formulas(step.conditions) if each not in shown]
-            shown.update(new)
             reason = self.prose(step.reason)
-            if new:
-                reason += (", if " if reason else "if ", *_listed(new))
             if caveat := _CAVEATS.get(str(step.status)):
                 reason += (f"; {caveat}" if reason else caveat,)
             formula = self.formula(step.expr)
@@ -166,6 +177,9 @@ class _Composer:
     def equation(
         self, relation: sp.Basic, anchor: str | None = None, where: Iterable = ()
     ) -> layout.Equation:
+        if both := arrange.chain(relation):
+            last = layout.Line(_SIGNS[both[1].rel_op], self.formula(both[1].rhs))
+            return layout.Equation(self.formula(both[0]), (last,), anchor, self.formulas(where))
         if not relation.is_Relational:
             return layout.Equation(self.formula(relation), (), anchor, self.formulas(where))
         line = layout.Line(_SIGNS[relation.rel_op], self.formula(relation.rhs))

@@ -61,6 +61,10 @@ def _environment(templates: Path | None) -> jinja2.Environment:
         keep_trailing_newline=True,
     )
     environment.filters.update(
-        ems=tex_prose.ems, label=tex_prose.label, displays=tex_display.displays, file=fragment_name
+        cite=tex_prose.cite,
+        ems=tex_prose.ems,
+        label=tex_prose.label,
+        displays=tex_display.displays,
+        file=fragment_name,
     )
     return environment

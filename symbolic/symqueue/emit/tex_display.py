@@ -53,9 +53,12 @@ def displays(equations: Sequence[layout.Equation], margin: float = 0) -> list[Ro
     return [_display(group, room) for group in groups]
 
 
+def _where(equation: layout.Equation) -> str:
+    return r"\text{if } " + r",\ ".join(formula.inline for formula in equation.where)
+
+
 def _tail(equation: layout.Equation) -> str:
-    where = r",\ ".join(formula.inline for formula in equation.where)
-    return (rf", \qquad {where}" if where else "") + equation.punctuation
+    return (rf" \quad {_where(equation)}" if equation.where else "") + equation.punctuation
 
 
 def _sides(equation: layout.Equation) -> list[str]:
@@ -108,9 +111,8 @@ def _drafts(equation: layout.Equation, left_width: float, room: float, free: flo
     if not equation.where or left_width + _right_width(last.right + _tail(equation)) <= free:
         last.right += _tail(equation)
     else:
-        last.right, last.continued = last.right + ",", True
-        where = r",\ ".join(formula.inline for formula in equation.where) + equation.punctuation
-        lines = break_formula(where, free - left_width - 3)
+        last.continued = True
+        lines = break_formula(_where(equation) + equation.punctuation, free - left_width - 3)
         drafts += [_Draft("", rf"\qquad {line}", continued=True) for line in lines]
     last.anchor = equation.anchor
     drafts[-1].continued, drafts[-1].closes = False, True
@@ -142,19 +144,23 @@ def _reason_width(reason: layout.Prose, room: float) -> tuple[float, bool]:
 
 
 def _with_reasons(drafts: Sequence[_Draft], left_width: float, room: float) -> Rows:
-    """Reasons stand in a column; one that would overrun moves left, or else to a row of its own."""
+    """Reasons stand in a column. One moves right to clear its formula, or else to a row of its own."""
     ends = [left_width + _right_width(draft.right) for draft in drafts]
     free = room - _NUMBER * any(draft.anchor for draft in drafts)
+    sizes = [_reason_width(draft.reason, free) for draft in drafts]
+    # The furthest right that each reason may start.
+    limits = [(free if draft.anchor else room) - size for draft, (size, _) in zip(drafts, sizes, strict=True)]
+    beside = [i for i, draft in enumerate(drafts) if draft.reason and ends[i] + _GAP <= limits[i]]
+    column = min([max(ends) + _COLUMN_GAP, *(limits[i] for i in beside)])
     rows = []
-    for draft, end in zip(drafts, ends, strict=True):
-        row = Row(Tex(draft.left), Tex(draft.right), label=label(draft.anchor) if draft.anchor else Tex())
-        if draft.reason:
-            size, wraps = _reason_width(draft.reason, free)
-            edge = free if draft.anchor or end + _GAP + size <= free else room
-            if end + _GAP + size > edge:
-                rows.append(replace(row, keep=True, skip=-2))
-                row, edge = Row(Tex(), Tex()), free
-            shift = min(_COLUMN_GAP, edge - size - max(ends))
-            row = replace(row, reason=prose(draft.reason), shift=shift, wrap=size * wraps)
-        rows.append(replace(row, keep=draft.continued, skip=3 * draft.closes))
+    for index, (draft, (size, wraps)) in enumerate(zip(drafts, sizes, strict=True)):
+        row = Row(Tex(draft.left), Tex(draft.right), label=label(draft.anchor) if draft.anchor else _NOTHING)
+        start = max(column, ends[index] + _GAP)
+        if draft.reason and index not in beside:
+            rows.append(replace(row, keep=True, skip=-2))
+            row, start = Row(_NOTHING, _NOTHING), min(column, free - size)
+        row = replace(row, reason=prose(draft.reason), shift=start - max(ends), wrap=size * wraps)
+        # No page ends after an equation's first row, or before its last.
+        lonely = not draft.closes and (not index or drafts[index - 1].closes or drafts[index + 1].closes)
+        rows.append(replace(row, keep=draft.continued or lonely, skip=3 * draft.closes))
     return Rows(tuple(rows))

@@ -39,14 +39,20 @@ def span(part: str | layout.Formula | layout.Link | layout.Reference) -> Tex:
         lines = break_formula(part.inline, _LONGEST_INLINE)
         return Tex("$" + r" \allowbreak ".join(_LINE_MARKS.sub("", line) for line in lines) + "$")
     if isinstance(part, layout.Reference):
-        key = label(part.key)
-        year = rf"\else~{words(str(part.year))}" if part.year else ""
-        return Tex(rf"{words(part.short)}\ifcsname b@{key}\endcsname~\cite{{{key}}}{year}\fi{{}}")
+        return cite(part)
     name = label(part.target)
     number = rf"\eqref{{{name}}}" if part.to_equation else rf"Result~\ref{{{name}}}"
     if part.local:
         return Tex(number)
     return Tex(rf"\ifcsname r@{name}\endcsname {number}\else {words(_stand_in(part))}\fi{{}}")
+
+
+def cite(reference: layout.Reference, place: str = "") -> Tex:
+    """The authors, then the entry's number if the document has our bibliography, or else the year."""
+    key = label(reference.key)
+    number = rf"\cite[{{{words(place)}}}]{{{key}}}" if place else rf"\cite{{{key}}}"
+    year = words((f"\u00a0{reference.year}" if reference.year else "") + (f", {place}" if place else ""))
+    return Tex(rf"{words(reference.short)}\ifcsname b@{key}\endcsname~{number}\else {year}\fi{{}}")
 
 
 def ems(part: layout.Formula) -> float:

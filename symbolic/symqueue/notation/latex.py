@@ -107,7 +107,10 @@ class Printer(LatexPrinter):
             self._in_script = before
 
     def _name(self, name: str, upright: bool = False) -> str:
-        return self._names.get(name) or name_latex(name, upright)
+        stem = name.rstrip("'")
+        if name in self._names or stem in (name, ""):
+            return self._names.get(name) or name_latex(name, upright)
+        return _with_primes(self._name(stem, upright), len(name) - len(stem))
 
     def _print(self, expr: Any, **kwargs: Any) -> str:
         # SymPy picks a method by class name, and would take a user's function called gamma for its own.
@@ -226,10 +229,8 @@ class Printer(LatexPrinter):
         head = self._name(function.func.__name__, upright=True)
         if _PLACE.search(head):
             return None
-        if not {"^", "'"}.isdisjoint(_outer_tokens(head)):
-            head = f"{{{head}}}"
-        marks = "'" * int(order) if order in (1, 2, 3) else f"^{{({self.script(order)})}}"
-        return self.call(head + marks, variable if point is None else point)
+        marks = int(order) if order.is_Integer else self.script(order)
+        return self.call(_with_primes(head, marks), variable if point is None else point)
 
     def _print_Derivative(self, expr: sp.Derivative) -> str:
         if primed := self._primed(expr):
@@ -292,6 +293,14 @@ class Printer(LatexPrinter):
     def _clause(self, expr: sp.Basic) -> str:
         tex = self._print(expr)
         return self.brackets(tex) if isinstance(expr, sp.And | sp.Or) and not arrange.chain(expr) else tex
+
+
+def _with_primes(head: str, order: int | str) -> str:
+    """The name of a function's derivative. The marks go before any arguments that `head` places."""
+    name, *rest = re.split(r"(?=\(#)", head, maxsplit=1)
+    name = name if {"^", "'"}.isdisjoint(_outer_tokens(name)) else f"{{{name}}}"
+    marks = "'" * order if isinstance(order, int) and 0 < order < 4 else f"^{{({order})}}"
+    return "".join([name, marks, *rest])
 
 
 def _ends_in_derivative(expr: Any) -> bool:
