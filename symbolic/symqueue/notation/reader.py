@@ -108,8 +108,9 @@ class _Builder:
             return sp.true if node.value else sp.false
         if isinstance(node.value, int):
             return sp.Integer(node.value)
-        if isinstance(node.value, float):
-            return sp.Rational(*Fraction((node.kind or repr(node.value)).replace("_", "")).as_integer_ratio())
+        if isinstance(node.value, float | complex):
+            number = sp.Rational(Fraction((node.kind or repr(node.value)).replace("_", "").rstrip("j")))
+            return number * sp.I if isinstance(node.value, complex) else number
         raise self.error(node, "expected a number or a formula here, without quotes")
 
     def _name(self, node: ast.Name) -> Any:

@@ -18,7 +18,7 @@ _LAMBDA = "_lambda_"
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 _TOKEN = re.compile(
     r"""(?P<string>"[^"\n]*"|'[^'\n]*')
-    |(?P<number>(?:[0-9][0-9_]*\.?[0-9_]*|\.[0-9][0-9_]*)(?:[eE][-+−]?[0-9][0-9_]*)?)
+    |(?P<number>(?:[0-9][0-9_]*\.?[0-9_]*|\.[0-9][0-9_]*)(?:[eE][-+−]?[0-9][0-9_]*)?(?:j\b)?)
     |(?P<superscript>⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)
     |(?P<name>[^\W0-9](?:(?![⁰¹²³⁴⁵⁶⁷⁸⁹])\w)*)
     |(?P<other>.)""",
@@ -118,7 +118,7 @@ def _spell(kind: str | None, token: str, text: str, column: int) -> str:
         return _spell_name(token, text, column)
     if kind == "number":
         token = token.replace("−", "-")
-        digits, _, exponent = token.lower().replace("_", "").partition("e")
+        digits, _, exponent = token.lower().rstrip("j").replace("_", "").partition("e")
         if len(exponent) > 6 or len(digits) + abs(int(exponent or 0)) > MAX_DIGITS:
             raise LimitError(pointing_at(text, column, f"the limit on a number is {MAX_DIGITS:,} digits"))
         return token
@@ -154,7 +154,7 @@ def _check(tree: ast.expr, text: str, source: str, columns: list[int]) -> None:
         node, depth, column = pending.pop()
         deeper = [(child, depth + (not same_chain(node, child))) for child in ast.iter_child_nodes(node)]
         if isinstance(node, ast.expr | ast.keyword):
-            if isinstance(node, ast.Constant) and isinstance(node.value, float):
+            if isinstance(node, ast.Constant) and isinstance(node.value, float | complex):
                 node.kind = source[node.col_offset : node.end_col_offset]
             column = node.col_offset = columns[node.col_offset]
             node.end_col_offset = columns[node.end_col_offset or 0]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import TypeVar
 
 import sympy as sp
@@ -56,13 +57,19 @@ def _within(
 ) -> _T:
     for size in _RING_SIZES:
         try:
-            canonical = Canonical(assumptions, size, deadline)
-            canonical.functions.circular_as_exp = circular_as_exp
-            canonical.assume()
-            return work(canonical)
+            shared = _assumed(assumptions.alone(), size, deadline, circular_as_exp)
+            return work(shared.continued(assumptions, deadline))
         except OutOfGenerators:
             continue
     raise TooLarge
+
+
+@lru_cache(maxsize=128)
+def _assumed(assumptions: Assumptions, size: int, deadline: Deadline, circular_as_exp: bool) -> Canonical:
+    """The steps of a derivation share their assumptions, so those are learnt once, and copied."""
+    canonical = Canonical(assumptions, size, deadline, circular_as_exp)
+    canonical.assume()
+    return canonical
 
 
 def _attempt(

@@ -48,7 +48,7 @@ def search(
     about = [claim] if residual is None else [claim, residual]
     sampler = Sampler(assumptions, about, deadline)
     bits = _precision([claim, *assumptions.statements])
-    points, agreements = _points(sampler, about, assumptions), 0
+    points, agreements, doubtful = _points(sampler, about, assumptions), 0, False
     symbols = list(symbols_in([claim, *assumptions.statements]))
     while True:
         # The precision is held for one point at a time, so that other threads get their turn.
@@ -62,9 +62,13 @@ def search(
                     continue
                 if holds is False or (holds is None and _residual_refutes(point, claim, residual)):
                     return _refutation(point, claim, residual)
+                # An irrational zero can only be enclosed, and is enough to break a strict claim.
+                doubtful |= holds is None and not _allows_equality(claim)
                 agreements += not point.guessed and (holds or _agrees(point, claim))
             except NoValue:
                 continue
+    if doubtful:
+        return Verdict(Status.UNDECIDED, residual=residual, reason="not proved, and the sides may be equal")
     if agreements >= _AGREEMENTS_NEEDED:
         reason = f"not proved, but it holds to 30 digits at {agreements} points"
         return Verdict(Status.NUMERIC, residual=residual, reason=reason)
@@ -91,8 +95,12 @@ def _residual_refutes(point: Point, claim: sp.Basic, residual: sp.Expr | None) -
     return not signs_of(point.value(residual)) & ss.OF_RELATION[claim.rel_op]
 
 
+def _allows_equality(claim: sp.Basic) -> bool:
+    return bool(claim.is_Relational and claim.rel_op in ("==", "<=", ">="))
+
+
 def _agrees(point: Point, claim: sp.Basic) -> bool:
-    if not claim.is_Relational or claim.rel_op not in ("==", "<=", ">="):
+    if not _allows_equality(claim):
         return False
     left, right = ball(point.value(claim.lhs)), ball(point.value(claim.rhs))
     scale = abs(left) + abs(right)
@@ -121,10 +129,10 @@ def _refutation(point: Point, claim: sp.Basic, residual: sp.Expr | None) -> Verd
 
 
 def _points(sampler: Sampler, about: Sequence[sp.Basic], assumptions: Assumptions) -> Iterator[Point]:
-    plain, failures = [], 0
-    while len(plain) < _PLAIN_POINTS and failures < 4 + len(plain):
+    plain, failures = 0, 0
+    while plain < _PLAIN_POINTS and failures < 4 + plain:
         if point := sampler.sample():
-            plain.append(point)
+            plain += 1
             yield point
         else:
             failures += 1

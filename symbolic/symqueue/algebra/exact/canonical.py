@@ -1,6 +1,7 @@
 """Turns a SymPy tree, as written, into a rational function of generators."""
 
 from collections.abc import Hashable, Iterator
+from copy import copy
 from fractions import Fraction
 from functools import cache
 
@@ -30,14 +31,28 @@ def _placeholder(level: int) -> sp.Dummy:
 class Canonical:
     """Equal values get equal rational functions, as far as the known laws and assumptions show it."""
 
-    def __init__(self, assumptions: Assumptions, size: int, deadline: Deadline) -> None:
+    def __init__(
+        self, assumptions: Assumptions, size: int, deadline: Deadline, circular_as_exp: bool = False
+    ) -> None:
         self.known = Knowledge(size, deadline)
         self.powers = Powers(self.known)
-        self.functions = Functions(self.known, self.powers)
+        self.functions = Functions(self.known, self.powers, circular_as_exp)
         self._assumptions = assumptions
         self._seen: dict[sp.Basic, Ratio] = {}
         self._unassuming: Canonical | None = None
         self._distinct: list[Ratio] = []
+
+    def continued(self, assumptions: Assumptions, deadline: Deadline) -> "Canonical":
+        """An independent copy, for `assumptions` that only declare more symbols."""
+        other = copy(self)
+        other.known = self.known.continued(deadline)
+        other.powers = self.powers.continued(other.known)
+        other.functions = Functions(other.known, other.powers, self.functions.circular_as_exp)
+        other.functions.saw_circular = self.functions.saw_circular
+        other._assumptions, other._seen, other._distinct = assumptions, dict(self._seen), list(self._distinct)
+        if inner := self._unassuming:
+            other._unassuming = inner.continued(inner._assumptions, deadline)
+        return other
 
     def assume(self) -> None:
         """Learn the assumptions. Alternatives become forks, for a proof by cases."""
@@ -85,7 +100,7 @@ class Canonical:
             return known.number(Fraction(expr.p, expr.q))
         if expr.is_Symbol and expr.is_commutative:
             return self._symbol(expr)
-        if not isinstance(expr, sp.Expr) or expr.is_commutative is False or isinstance(expr, sp.Order):
+        if not isinstance(expr, sp.Expr) or expr.is_Symbol or expr.is_Matrix or isinstance(expr, sp.Order):
             raise Undefined(f"{expr} is not a number")
         if expr.is_Add or expr.is_Mul:
             values = [self.value(argument) for argument in expr.args]
@@ -96,7 +111,8 @@ class Canonical:
             return values[0]
         if expr.is_Pow:
             base, exponent = self.value(expr.base), self.value(expr.exp)
-            if not known.sign(exponent) <= ss.NONNEGATIVE:
+            direction = known.sign(exponent)
+            if direction == ss.NEGATIVE or not (direction <= ss.NONNEGATIVE or known.is_zero(base)):
                 self._require_nonzero(expr.base)
             return self.powers.power(base, exponent)
         if expr.is_Atom and not isinstance(expr, sp.Indexed):
@@ -267,7 +283,7 @@ class Canonical:
                     s for s in node.function.atoms(sp.Symbol) if identity_of(s) == identity_of(variable)
                 ]
                 body = node.function.xreplace(dict.fromkeys(namesakes, _placeholder(-level)))
-                return type(node), self._name(body), self._name(low), self._name(high)
+                return node.func, self._name(body), self._name(low), self._name(high)
         return (type(node), *map(self._name, node.args)) if node.args else node
 
     def _name(self, node: sp.Basic) -> Hashable:

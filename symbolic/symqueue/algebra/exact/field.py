@@ -1,8 +1,10 @@
 """Rational functions in generators, and the equations known to hold between the generators."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import Self
 
 import sympy as sp
 
@@ -42,6 +44,14 @@ class Field:
         self.rules: dict[int, tuple[int, Ratio]] = {}  # generator ** degree == value
         self.relations: list[Poly] = []  # each is zero
         self._by_head: dict[Hashable, list[int]] = {}
+
+    def continued(self, deadline: Deadline) -> Self:
+        """An independent copy."""
+        other = copy(self)
+        other.deadline, other.rules, other.relations = deadline, dict(self.rules), list(self.relations)
+        other.generators = {index: replace(generator) for index, generator in self.generators.items()}
+        other._by_head = {head: list(indices) for head, indices in self._by_head.items()}
+        return other
 
     def number(self, value: Fraction | int) -> Ratio:
         return Ratio(self.ring.constant(value.numerator) / value.denominator)

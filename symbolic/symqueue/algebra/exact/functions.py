@@ -16,7 +16,7 @@ _MAX_SHIFT = 1_000
 class Functions:
     """Each rule gives the function's value, or `None` to leave it as a generator with no laws."""
 
-    def __init__(self, known: Knowledge, powers: Powers) -> None:
+    def __init__(self, known: Knowledge, powers: Powers, circular_as_exp: bool) -> None:
         self.known, self.powers = known, powers
         self.rules: dict[type, Callable[..., Ratio | None]] = {
             sp.exp: powers.exp,
@@ -46,7 +46,7 @@ class Functions:
             sp.erf: lambda x: self.odd(sp.erf, x),
         }
         # Sines and cosines read better as themselves, and prove more as exponentials.
-        self.circular_as_exp = False
+        self.circular_as_exp = circular_as_exp
         self.saw_circular = False
 
     def value(self, function: type, arguments: Sequence[Ratio], signs: ss.Signs) -> tuple[Ratio, bool]:

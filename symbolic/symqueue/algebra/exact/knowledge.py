@@ -1,6 +1,7 @@
 """Everything taken as true in one decision: equations, signs, and the conditions met on the way."""
 
 from collections.abc import Hashable, Sequence
+from typing import Self
 
 import sympy as sp
 
@@ -11,6 +12,12 @@ from symqueue.algebra.exact.ratio import Poly, Ratio, Undefined, coefficients, f
 from symqueue.algebra.exact.sign_sets import Signs
 from symqueue.algebra.exact.signs import SignTable
 from symqueue.algebra.points.values import enclosure
+
+_REQUIREMENTS = {
+    ss.NONZERO: ("nonzero", sp.Ne),
+    ss.POSITIVE: ("positive", sp.Gt),
+    ss.NONNEGATIVE: ("at least zero", sp.Ge),
+}
 
 
 class Contradiction(Exception):
@@ -26,6 +33,12 @@ class Knowledge(Field):
         self.conditions: list[tuple[sp.Basic, Ratio, Signs]] = []
         # Conditions which, once decided either way, would let an expression simplify.
         self.forks: list[Sequence[sp.Basic]] = []
+
+    def continued(self, deadline: Deadline) -> Self:
+        other = super().continued(deadline)
+        other.table = self.table.continued(other)
+        other.conditions, other.forks = list(self.conditions), list(self.forks)
+        return other
 
     def sign(self, value: Ratio) -> Signs:
         return self.table.of(value)
@@ -49,20 +62,18 @@ class Knowledge(Field):
         return index
 
     def require(self, value: Ratio, written: sp.Expr | None = None, signs: Signs = ss.NONZERO) -> None:
-        """Note that the claim needs `value` to be nonzero (or positive), unless that is known."""
+        """Note that the claim needs `value` to have one of `signs`, unless that is known."""
         possible = self.sign(value)
         if possible <= signs:
             return
-        if not possible & signs or self.is_zero(value):
-            shown = "a denominator" if written is None else written
-            raise Undefined(
-                f"{shown} must be {'nonzero' if signs == ss.NONZERO else 'positive'} and never is"
-            )
+        word, operator = _REQUIREMENTS[signs]
+        if not possible & signs or (0 not in signs and self.is_zero(value)):
+            raise Undefined(f"{'a quantity' if written is None else written} must be {word} and never is")
         for _, other, wanted in self.conditions:
             if wanted == signs == ss.NONZERO and (value / other).constant() is not None:
                 return
         shown = self.as_expr(value) if written is None else written
-        relation = (sp.Ne if signs == ss.NONZERO else sp.Gt)(shown, 0, evaluate=False)
+        relation = operator(shown, 0, evaluate=False)
         self.conditions.append((relation, value, signs))
 
     def fork_on_sign(self, value: Ratio) -> None:

@@ -5,14 +5,14 @@ of generators whose exponents are independent over the rationals.
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 import sympy as sp
 
 from symqueue.algebra.exact import sign_sets as ss
 from symqueue.algebra.exact.knowledge import Knowledge
-from symqueue.algebra.exact.ratio import Ratio, TooLarge, Undefined, coefficients, factors, leading
+from symqueue.algebra.exact.ratio import Ratio, TooLarge, coefficients, factors, leading
 from symqueue.algebra.exact.span import combination
 
 _MAX_ROOT = 1_000
@@ -35,6 +35,14 @@ class Powers:
         self._families: list[_Family] = []
         self._members: dict[int, tuple[_Family, Ratio]] = {}
 
+    def continued(self, known: Knowledge) -> "Powers":
+        """An independent copy, on a copy of what is known."""
+        other = Powers(known)
+        copies = {id(f): replace(f, exponents=dict(f.exponents)) for f in (self._natural, *self._families)}
+        other._natural, *other._families = copies.values()
+        other._members = {index: (copies[id(f)], power) for index, (f, power) in self._members.items()}
+        return other
+
     def imaginary_unit(self) -> Ratio:
         return self._root(self._family(self.known.number(-1)), Fraction(1, 2))
 
@@ -55,8 +63,7 @@ class Powers:
         if known.is_zero(base):
             if known.sign(exponent) == ss.POSITIVE:
                 return known.number(0)
-            if not known.sign(exponent) <= ss.NONNEGATIVE:
-                raise Undefined("zero is raised to a power that may be negative")
+            known.require(exponent, signs=ss.NONNEGATIVE)
             known.fork_on_sign(exponent)
             index = known.find("zero power", [exponent])
             if index is None:

@@ -46,6 +46,13 @@ class SignTable:
         self._found: dict[tuple[str, frozenset[int]], Signs] = {}
         self._effort = 0
 
+    def continued(self, field: Field) -> "SignTable":
+        """An independent copy, on a copy of the field."""
+        other = SignTable(field)
+        other.known = dict(self.known)
+        other._linear = {index: list(keys) for index, keys in self._linear.items()}
+        return other
+
     def record(self, poly: Poly, signs: Signs) -> Signs:
         """Note the signs of a polynomial that is not constant. Returns what is left possible."""
         signs = ss.times(signs, ss.of_number(leading(poly)))

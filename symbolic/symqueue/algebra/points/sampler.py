@@ -3,6 +3,7 @@
 import random
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from fractions import Fraction
+from itertools import pairwise
 
 import sympy as sp
 
@@ -115,7 +116,7 @@ class Sampler:
             centres = sorted(map(middle, roots))
         except NoValue:
             return []
-        positions = [(a + b) / 2 for a, b in zip(centres, centres[1:], strict=False)]
+        positions = [(a + b) / 2 for a, b in pairwise(centres)]
         for centre in centres:
             if self._kind(unknown).integer:
                 positions += [Fraction(centre // 1 + step) for step in (-1, 0, 1, 2)]
@@ -176,7 +177,7 @@ class Sampler:
                 roots = self._roots(point, self._plan.expanded(gap), unknown)
                 other = self._plan.expanded(choose.choice(self._plan.mentioning(unknown) or [gap]))
                 around = self._around([*roots, *self._roots(point, other, unknown)], unknown)
-                options += around if self.extreme else sorted(around, key=lambda v: v.height_bits())[:12]
+                options += around if self.extreme else _simplest(around)
             choose.shuffle(options)
             for option in options:
                 trial = self._settled(point.moved(unknown, option))
@@ -186,3 +187,9 @@ class Sampler:
                     if improved:
                         break
         return None if broken else point
+
+
+def _simplest(positions: list[Value]) -> list[Value]:
+    """The positions with the fewest digits, which make a counterexample easy to read."""
+    least = min((position.height_bits() for position in positions), default=0)
+    return [position for position in positions if position.height_bits() <= 2 * least + 12]
