@@ -30,7 +30,6 @@ a, b, c, n, x, lam, rho = sp.symbols("a b c n x lambda rho", real=True)
         ("X[n + 1]", sp.IndexedBase("X", real=True)[n + 1]),
         ("max(x, 0) + binomial(5, 2)", sp.Max(x, 0) + 10),
         ("  a +\n b", a + b),
-        ("0 < x ≤ 1", sp.And(sp.Lt(0, x), x <= 1)),
     ],
 )
 def test_reads(text, expected):
@@ -44,6 +43,7 @@ def test_unevaluated_tree_keeps_order_and_structure():
     assert read("2*(1 - a)", evaluate=False).args[1].args == (1, negated)
     assert len(read("(a + b) + c", evaluate=False).args) == 2
     assert read("x < 1 and 0 < x", evaluate=False).args == (x < 1, sp.Lt(0, x))
+    assert read("0 < x ≤ 1").args == (sp.Lt(0, x), x <= 1)
     assert read("x + x == 2*x").args == (2 * x, 2 * x)
 
 

@@ -59,7 +59,9 @@ class Sampler:
     def beside(self, point: Point, expr: sp.Expr) -> Iterator[Point]:
         """Points on, between and to either side of the zeros of `expr`, one unknown at a time."""
         for unknown in self._plan.movable(expr):
-            for position in self._around(self._roots(point, self._plan.expanded(expr), unknown), unknown):
+            roots = self._roots(point, self._plan.expanded(expr), unknown)
+            enclosed = [root for root in roots if not is_exact(root) and self._allows(unknown, root)]
+            for position in [*self._around(roots, unknown), *enclosed]:
                 if found := self._repaired(point.moved(unknown, position), frozenset([key_of(unknown)]), 6):
                     yield found
 
