@@ -5,12 +5,12 @@ from symqueue import derivation
 from ._chapter import PAPER, QUEUE
 
 
-@derivation("The double transform from any start", label="left to the reader", source=PAPER, model=QUEUE)
+@derivation("The double transform from any start", label="section 2.3", source=PAPER, model=QUEUE)
 def any_initial_state(d, queue):
     """An overloaded queue may never empty, and then the renewal argument fails. The one-step mean
     behind the martingale holds at any load, though, and from any start. It fixes the double transform
     up to one unknown function, which the root `Z(t)` then supplies."""
-    martingale, busy = d.use("martingale"), d.use("busy_period_count")
+    martingale, roots = d.use("martingale"), d.use("busy_root")
     i = d.symbol("i", "the number in the system at the start", integer=True)
     start = d.assume("i >= 0", "X[0] == i")
     z, t = d.variable("z", "0 < z <= 1"), d.variable("t", "0 < t < 1")
@@ -47,7 +47,7 @@ def any_initial_state(d, queue):
             "(Z(t)**(i + 1) - (Z(t) - t*a(Z(t)))*N_star(Z(t), t))/(t*a(Z(t))*(1 - Z(t)))",
             by=summed.at(z="Z(t)"),
         )
-        .eq("Z(t)**i/(1 - Z(t))", by=busy["root"])
+        .eq("Z(t)**i/(1 - Z(t))", by=roots["root"])
     )
     d.text(f"Put this back into {summed}, and solve.")
     closed = (
@@ -56,4 +56,4 @@ def any_initial_state(d, queue):
         .eq("(z**(i + 1)*(1 - Z(t)) - (1 - z)*t*a(z)*Z(t)**i)/((1 - Z(t))*(z - t*a(z)))", by=visits)
     )
     d.conclude(closed, library=queue.transient_transform(z, t, initial=i), name="closed")
-    d.text("At `i == 0` this is the formula of the last section, which therefore holds at any load.")
+    d.text("At `i == 0` this is the formula for an empty start, which therefore holds at any load.")

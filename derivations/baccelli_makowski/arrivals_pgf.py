@@ -56,10 +56,11 @@ def arrivals_pgf(d, queue):
     xi = d.define("xi(z) == z/a(z)", "the ratio `z/a(z)`", name="xi")
 
     d.proof()
-    d.text("Condition on the length of the service, and sum the exponential series.")
+    d.text("Condition on the length of the service.")
     poisson = d.cite(
         POISSON, "E[z**A[n + 1]] == E[Sum(z**k*exp(-lambda*S)*(lambda*S)**k/factorial(k), (k, 0, oo))]"
     )
+    d.text("The sum is an exponential series.")
     pgf = (
         d.calc("E[z**A[n + 1]]")
         .eq("E[exp(-lambda*S)*exp(lambda*S*z)]", by=poisson)
@@ -84,4 +85,4 @@ def arrivals_pgf(d, queue):
     d.cite(CONVEXITY, "z < a(z)", where=["z < 1", "rho <= 1"], given=slope)
     d.text("So in a queue that is not overloaded the ratio `xi(z)` may serve as the argument of a pgf:")
     below = d.calc("xi(z)", where=["z < 1", "rho <= 1"]).eq("z/a(z)", by=xi).lt("1")
-    d.conclude(below, name="below_one")
+    d.conclude(below, library=queue.xi(z), of="xi(z)", name="below_one")

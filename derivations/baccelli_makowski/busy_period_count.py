@@ -2,14 +2,8 @@
 
 from symqueue import Fact, derivation
 
-from ._chapter import PAPER, QUEUE, TAKACS
+from ._chapter import PAPER, QUEUE
 
-ROOT = Fact(
-    "Takács's lemma on the root",
-    """By convexity the line `z/y` meets `a(z)` just once in the unit interval when `y < 1`. The root
-    rises from 0 with `y`, and reaches 1 unless `rho > 1`.""",
-    source=TAKACS,
-)
 ABEL = Fact(
     "Abel's theorem on moments",
     "The derivatives of a pgf at 1, from the left, are the factorial moments. They are finite here when "
@@ -23,17 +17,19 @@ LAGRANGE = Fact(
 @derivation("The number served in a busy period", label="Lemma 4", source=PAPER, model=QUEUE)
 def busy_period_count(d, queue):
     """The martingale gives the pgf of the length of a busy period, counted in customers, at the point
-    `xi(z)`. To read it at a point of our own choosing we invert `xi(z)`."""
+    `xi(z)`. The root `Z(y)` lets us read it at a point of our own choosing."""
     arrivals, martingale = d.use("arrivals_pgf"), d.use("martingale")
+    roots = d.use("busy_root")
+    root, top = roots["root"], roots["top"]
+    d.assume("rho <= 1")
     d.variable("z", "0 < z <= 1")
     y = d.variable("y", "0 < y <= 1")
     d.variable("n", "n >= 1", integer=True)
     d.let("m2", queue.service.moment(2))
     d.let("m3", queue.service.moment(3))
-    d.let("Z(y)", queue.busy_root, "the least root of `z == y*a(z)`")
     served = queue.served_in_busy_period
 
-    d.text("Let `Z(y)` be the least root of `z == y*a(z)`, and write, for a queue that starts empty,")
+    d.text("For a queue that starts empty, write")
     pgf = d.define(
         "F_star(y) == E[y**nu(0) | X[0] == 0]", "the pgf of the number served in a busy period", name="F"
     )
@@ -41,16 +37,6 @@ def busy_period_count(d, queue):
     d.define("f(n) == P[nu(0) == n | X[0] == 0]", "the chance that a busy period serves `n` customers")
 
     d.proof()
-    d.text("The root exists at any load. It satisfies")
-    root = d.calc("Z(y)", name="root").eq("y*a(Z(y))", by=d.model(), why="the root's equation")
-    d.text("and vanishes at the origin,")
-    origin = d.calc("Z(0)", name="origin").eq("0", by=d.model())
-    d.text("which singles out the branch that lies in the unit interval.")
-    d.cite(ROOT, "0 < Z(y) <= 1", given=(root, origin))
-    d.cite(ROOT, "Z(y) < 1", where="y < 1", given=(root, origin))
-    d.assume("rho <= 1")
-    top = d.cite(ROOT, "Z(1) == 1", given=root, name="top")
-
     d.text("Start the stopped martingale from an empty queue.")
     at_xi = (
         d.calc("F_star(xi(z))", name="at_xi")
@@ -58,7 +44,7 @@ def busy_period_count(d, queue):
         .eq("E[E[xi(z)**nu(0) | F[0]] | X[0] == 0]", why="tower rule")
         .eq("z", by=martingale["stopped"])
     )
-    d.text("The root undoes the ratio,")
+    d.text(f"The root {root} undoes the ratio,")
     inverse = d.calc("xi(Z(y))").eq("Z(y)/a(Z(y))", by=arrivals["xi"]).eq("y", by=root)
     d.text("so the choice `z == Z(y)` gives the pgf at any point:")
     result = d.calc("F_star(y)").eq("F_star(xi(Z(y)))", by=inverse).eq("Z(y)", by=at_xi)

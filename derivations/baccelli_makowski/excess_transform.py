@@ -33,11 +33,13 @@ def excess_transform(d, queue):
     d.proof()
     d.text("Write each probability as an integral.")
     chance = d.cite(CAUCHY, "f(k) == contour(F_star(u)/u**(k + 1), u)")
+    d.text("The sum over the tail may go under the integral sign,")
     inner = d.cite(
         UNIFORM,
         "Sum(y**(k - n)*contour(F_star(u)/u**(k + 1), u), (k, n + 1, oo))"
         " == contour(Sum(y**(k - n)*F_star(u)/u**(k + 1), (k, n + 1, oo)), u)",
     )
+    d.text("where it is a geometric series with ratio `y/u`:")
     excess = (
         d.calc("g(y, n)", where="n >= 1")
         .eq(
@@ -55,6 +57,7 @@ def excess_transform(d, queue):
         "Sum(t**n*contour(F_star(u)/((u - y)*u**(n + 1)), u), (n, 1, oo))"
         " == contour(Sum(t**n*F_star(u)/((u - y)*u**(n + 1)), (n, 1, oo)), u)",
     )
+    d.text("This time the ratio is `t/u`, and the term `n == 0` stands apart.")
     integral = (
         d.calc("G_star(y, t)", where="y != t", name="integral")
         .eq("g(y, 0) + Sum(g(y, n)*t**n, (n, 1, oo))", by=definition)
@@ -68,6 +71,7 @@ def excess_transform(d, queue):
     d.text("The integrand has simple poles at `y`, `t` and 0, and each gives a value of the pgf.")
     residue = d.cite(CAUCHY, "contour(F_star(u)/(u - w), u) == F_star(w)", where="0 <= w < 1")
     none = d.cite(AT_LEAST_ONE, "F_star(0) == 0")
+    d.text("Separating the poles gives the closed form.")
     closed = (
         d.calc("G_star(y, t)", where="y != t")
         .eq(

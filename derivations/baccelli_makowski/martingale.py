@@ -56,9 +56,8 @@ def martingale(d, queue):
         .eq("z**(X[n] - 1)*a(z)", by=(fresh, arrivals["pgf"]))
     )
     d.text("One formula covers both cases.")
-    one_step = d.calc("E[z**X[n + 1] | F[n]]", name="one_step").eq(
-        "z**(X[n] - I[X[n] != 0])*a(z)", by=d.cases(empty, busy)
-    )
+    one_step = d.calc("E[z**X[n + 1] | F[n]]").eq("z**(X[n] - I[X[n] != 0])*a(z)", by=d.cases(empty, busy))
+    d.conclude(one_step, library=queue.arrivals_pgf(z), of="a(z)", name="one_step")
     d.text("The count grows by just what the exponent loses,")
     grows = d.calc("B(n + 1)").eq("B(n) + I[X[n] != 0]", by=count)
     d.text("and so the process keeps its mean:")
@@ -75,11 +74,13 @@ def martingale(d, queue):
     returns = ["nu(n) < oo"]
     state = d.cite(FIRST_RETURN, "X[n + nu(n)] == 0", where=returns)
     counted = d.cite(FIRST_RETURN, "B(n + nu(n)) == B(n) + nu(n) - I[X[n] == 0]", where=returns)
+    d.text("So the stopped process is")
     stopped = (
         d.calc("M(n + nu(n), z)", where=returns)
         .eq("z**(B(n) + nu(n) - I[X[n] == 0])/a(z)**(n + nu(n))", by=(process, state, counted))
         .eq("z**(B(n) - I[X[n] == 0])/a(z)**n*xi(z)**nu(n)", by=arrivals["xi"])
     )
+    d.text("Its mean is still the value at which it set out.")
     doob = d.cite(
         OPTIONAL_STOPPING, "E[I[nu(n) < oo]*M(n + nu(n), z) | F[n]] == M(n, z)", where="rho <= 1", given=fair
     )
@@ -104,16 +105,9 @@ def martingale(d, queue):
         .eq("E[I[nu(n) < oo]*xi(z)**nu(n) | F[n]]", by=finite)
         .eq("z**(X[n] + I[X[n] == 0])", by=passage)
     )
-    d.conclude(plain, name="stopped")
+    d.conclude(plain, library=queue.xi(z), of="xi(z)", name="stopped")
     d.conclude(certain, name="certain")
 
-    d.text(f"A first use of {one_step}: one step from an empty queue.")
-    first = (
-        d.calc("E[z**X[1] | X[0] == 0]")
-        .eq("E[E[z**X[1] | F[0]] | X[0] == 0]", why="tower rule")
-        .eq("a(z)", by=one_step)
-    )
-    d.conclude(first, library=queue.number_after_departure(1).pgf(z))
     d.note(
         """The paper states its theorem for any stopping time in the place of `n`, by the same argument,
         and leaves the regularity of the stopping time to the authors' earlier paper of 1986."""

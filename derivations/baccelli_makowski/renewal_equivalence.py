@@ -10,7 +10,7 @@ def renewal_equivalence(d, queue):
     """The departures that empty the queue form a renewal process. A long queue now means a long wait
     for the next renewal, and the martingale makes that exact: the two have one generating function,
     read at different points."""
-    arrivals, martingale = d.use("arrivals_pgf"), d.use("martingale")
+    martingale = d.use("martingale")
     d.assume("rho <= 1")
     z = d.variable("z", "0 < z <= 1")
     d.variable("n", "n >= 0", integer=True)
@@ -29,7 +29,7 @@ def renewal_equivalence(d, queue):
         .eq("z**(X[n] + I[X[n] == 0])", by=martingale["stopped"])
         .eq("z")
     )
-    d.conclude(renewal, name="renewal")
+    d.conclude(renewal, library=queue.xi(z), of="xi(z)", name="renewal")
     d.text(
         f"""A pgf fixes a law, so the gaps between visits to zero are independent of their past and
         identically distributed, and by {martingale["certain"]} they are finite. The visits form a recurrent
@@ -43,10 +43,7 @@ def renewal_equivalence(d, queue):
         .eq("P[X[n] == 0] + E[I[X[n] != 0]*xi(z)**nu(n)]", why="tower rule")
         .eq("E[xi(z)**mu(n)]", by=forward)
     )
-    d.conclude(same, name="equivalence")
-    d.text("Here, as everywhere below, the point at which the recurrence time's pgf is read is")
-    point = d.calc("xi(z)").eq("z/S_star(lambda*(1 - z))", by=(arrivals["xi"], arrivals["a"]))
-    d.conclude(point, library=queue.xi(z))
+    d.conclude(same, library=queue.xi(z), of="xi(z)", name="equivalence")
     d.slip(
         """The paper's proof of Lemma 2 has the gap after each renewal independent of the past, the one
         from departure 0 included. That first gap depends on `X[0]` unless the start is fixed; the lemma

@@ -49,7 +49,7 @@ def transient_pgf(d, queue):
         .eq("E[xi(z)**mu(n)]", by=renewal["equivalence"])
         .eq("Sum(R(j)*g(xi(z), n - j), (j, 0, n))", by=solution)
     )
-    transient = d.conclude(transient, name="convolution")
+    transient = d.conclude(transient, library=queue.xi(z), of="xi(z)", name="convolution")
 
     d.text(
         "To see the formula at work, take the second departure. Both ingredients come from the law `f(n)`."
@@ -59,6 +59,7 @@ def transient_pgf(d, queue):
     fresh = d.cite(FIRST_GAP, "g(y, 0) == 1", name="fresh")
     d.cite(FIRST_GAP, "g(y, n) == Sum(f(k)*y**(k - n), (k, n + 1, oo))", where="n >= 1", name="tail")
     rest = d.cite(FIRST_GAP, "g(y, n) == (F_star(y) - Sum(f(j)*y**j, (j, 1, n)))/y**n", where="n >= 1")
+    d.text("Only the first two probabilities enter, and the second cancels.")
     second = (
         d.calc("E[z**X[2]]")
         .eq("R(0)*g(xi(z), 2) + R(1)*g(xi(z), 1) + R(2)*g(xi(z), 0)", by=transient)

@@ -11,7 +11,7 @@ def transient_transform(d, queue):
     found. The result is Takács's formula, and the stationary law is its Abel limit."""
     arrivals, busy, transient = d.use("arrivals_pgf"), d.use("busy_period_count"), d.use("transient_pgf")
     kernel, excess = d.use("renewal_kernel"), d.use("excess_transform")
-    stationary = d.use("stationary_pgf")
+    roots, stationary = d.use("busy_root"), d.use("stationary_pgf")
     d.assume("rho < 1", "X[0] == 0")
     z, t = d.variable("z", "0 < z < 1"), d.variable("t", "0 < t < 1")
 
@@ -50,18 +50,18 @@ def transient_transform(d, queue):
         .eq("(z*(1 - Z(t)) - (1 - z)*t*a(z))/((1 - Z(t))*(z - t*a(z)))", by=arrivals["xi"])
     )
     closed = d.conclude(closed, library=queue.transient_transform(z, t), name="closed")
-    d.conclude(integral, name="integral")
+    d.conclude(integral, library=queue.busy_root(t), of="Z(t)", name="integral")
 
-    d.text(f"As `t` rises to 1 so does the root, by {busy['top']}, and `(1 - t)*N_star(z, t)` becomes 0/0.")
+    d.text(f"As `t` rises to 1 so does the root, by {roots['top']}, and `(1 - t)*N_star(z, t)` becomes 0/0.")
     top = "z*(1 - Z(t)) - (1 - z)*t*a(z)"
     abel = (
         d.calc("lim_up((1 - t)*N_star(z, t), t, 1)")
         .eq(f"lim_up((1 - t)*({top})/((1 - Z(t))*(z - t*a(z))), t, 1)", by=d.limit(closed))
         .eq(
             f"lim_up(({top} + (1 - t)*(z*Z'(t) + (1 - z)*a(z)))/(Z'(t)*(z - t*a(z)) + (1 - Z(t))*a(z)), t, 1)",
-            by=d.lhopital(busy["top"]),
+            by=d.lhopital(roots["top"]),
         )
-        .eq("(1 - rho)*(1 - z)*a(z)/(a(z) - z)", by=d.limit(busy["top"], busy["slope"]))
+        .eq("(1 - rho)*(1 - z)*a(z)/(a(z) - z)", by=d.limit(roots["top"], busy["slope"]))
     )
     d.conclude(abel, library=queue.number_in_system.pgf(z), name="abel")
     d.text(f"This is the stationary pgf {stationary['pgf']} once more, now without the key renewal theorem.")

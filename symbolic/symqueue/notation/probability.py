@@ -56,7 +56,10 @@ class _Bracketed(sp.Expr):
         subject, given = self._parts(printer, r",\, ")
         inside = rf"{subject} \mid {given}" if given else subject
         brackets = getattr(printer, "brackets", None)
-        return self.letter + (brackets(inside, "[", "]") if brackets else rf"\left[{inside}\right]")
+        whole = brackets(inside, "[", "]") if brackets else rf"\left[{inside}\right]"
+        if given and whole.startswith(r"\left"):
+            whole = whole.replace(inside, rf"{subject} \;\middle|\; {given}")
+        return self.letter + whole
 
     def _sympystr(self, printer: Any) -> str:
         subject, given = self._parts(printer, ", ")

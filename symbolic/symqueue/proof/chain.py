@@ -114,6 +114,7 @@ class Chain(Equation):
         self._facts += derivation._account(context.ledger)
         relation_so_far = sp.Rel(self._start, after, "==" if overall == "=" else overall, evaluate=False)
         self._claim = derivation._claim(relation_so_far, (*self._where, *self._needs), self._facts)
+        derivation._keep(None, self)
         self._context = derivation._context()
         return self
 

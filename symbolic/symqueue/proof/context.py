@@ -92,7 +92,7 @@ class Context:
             if point.is_infinite:
                 low, high = (1 / _NEAR, None) if point is sp.oo else (None, -1 / _NEAR)
             else:
-                low, high = point - _NEAR * (binder.side < 1), point + _NEAR * (binder.side > -1)
+                low, high = point - _NEAR * int(binder.side < 1), point + _NEAR * int(binder.side > -1)
         elif isinstance(binder, sp.Sum | sp.Product | sp.Integral):
             _, first, last = binder.args[1]
             gap = 0 if isinstance(binder, sp.Integral) else 1

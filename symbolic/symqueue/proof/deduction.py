@@ -15,6 +15,7 @@ from symqueue.proof.context import Context, relevant
 from symqueue.proof.expectations import by_cases, towered
 from symqueue.proof.identity import Status, Verdict, decide, decide_claim
 from symqueue.proof.matching import instances
+from symqueue.proof.polynomials import Polynomials
 from symqueue.proof.rewriting import Rewrite, applies, rewrites, rewritten
 from symqueue.proof.sums import aligned
 from symqueue.proof.trees import Unknowns, conjuncts, denominators, is_atom, numerator, surface
@@ -36,6 +37,8 @@ def deduce(
     inequalities = [claim for claim in using if claim not in equations]
     if not using and not any(map(is_atom, [*surface(before), *surface(after)])):
         return _plain(before, relation, after, context)
+    if relation == "=" and equations and _termwise(before, after, equations, context):
+        return Verdict(Status.PROVED)
     first = None
     for attempt in _attempts(before, after, equations, context):
         first = first or attempt
@@ -48,6 +51,21 @@ def deduce(
     verdict = first.verdict(relation, inequalities)
     context.ledger.absorb(first.context.ledger)
     return verdict
+
+
+def _termwise(before: sp.Expr, after: sp.Expr, equations: Sequence[Claim], context: Context) -> bool:
+    """Whether both sides are sums over one range whose terms are equal, with no condition."""
+    if not (isinstance(before, sp.Sum) and isinstance(after, sp.Sum) and before.args[1:] == after.args[1:]):
+        return False
+    variable = before.args[1][0]
+    if len(before.args) > 2 or any(hypothesis.has(variable) for hypothesis in context.hypotheses):
+        return False
+    inside = context.inside(before, variable).fresh()
+    verdict = deduce(before.args[0], "=", after.args[0], equations, inside)
+    if not verdict or verdict.conditions:
+        return False
+    context.ledger.absorb(inside.ledger)
+    return True
 
 
 def _plain(before: sp.Expr, relation: str, after: sp.Expr, context: Context) -> Verdict:
@@ -96,15 +114,17 @@ class Attempt:
     def is_multiple_of(self, claim: Claim) -> bool:
         """Whether the step is the equation itself, rearranged or multiplied through."""
         context = self.context
-        unknowns = Unknowns()
         known = context.normal(claim.relation.lhs) - context.normal(claim.relation.rhs)
         wanted = self.sides[0] - self.sides[1]
-        if not set(surface(known)) <= set(surface(wanted)):
+        if not (
+            wanted.is_commutative and known.is_commutative and set(surface(known)) <= set(surface(wanted))
+        ):
             return False
-        top, goal = (unknowns.hide(numerator(expr)) for expr in (known, wanted))
-        if top.is_number or sp.cancel(goal / top).as_numer_denom()[1].free_symbols:
+        ring = Polynomials(known, wanted)
+        (top, _), (goal, _) = ring.fraction(known), ring.fraction(wanted)
+        if top.is_ground or not goal or goal % top:
             return False
-        context.ledger.nonzero += denominators(claim.relation)
+        context.ledger.nonzero += denominators(known)
         if applies(claim, {}, context):
             self.sides = [sp.S.Zero, sp.S.Zero]
             return True

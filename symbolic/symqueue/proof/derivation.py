@@ -19,7 +19,7 @@ from symqueue.proof.identity import Status
 from symqueue.proof.prose import paragraphs, read_prose
 from symqueue.proof.record import Fact
 from symqueue.proof.remainders import ByExpansion
-from symqueue.proof.rules import Cases, FromModel, Rule
+from symqueue.proof.rules import AgainstLibrary, Cases, FromModel, Rule
 from symqueue.proof.scope import Meaning, arguments_of, name_of, names_in
 from symqueue.proof.trees import conjuncts, negation, substitute
 
@@ -147,6 +147,7 @@ class Derivation(Draft):
             raise DerivationError('give at least one hypothesis, such as d.assume("rho < 1")')
         for relation in read:
             self._require_possible(relation)
+            self._require_of_model(relation)
             self._hypotheses.append(relation)
         return Equation(Claim(read[-1], hypotheses=(read[-1],)), self._context(), None)
 
@@ -234,16 +235,26 @@ class Derivation(Draft):
         self._statement_at = len(self._blocks)
 
     def conclude(
-        self, shown: Equation, *, library: sp.Expr | None = None, name: str | None = None
+        self,
+        shown: Equation,
+        *,
+        library: sp.Expr | None = None,
+        of: str | None = None,
+        name: str | None = None,
     ) -> Equation:
-        """Makes `shown` part of the statement. Its right side must equal `library`, if that is given."""
+        """Makes `shown` part of the statement.
+
+        Its right side must equal `library`, if that is given; `of` names another part to compare.
+        """
         if not isinstance(shown, Equation) or (isinstance(shown, Chain) and not shown._steps):
             raise DerivationError("conclude takes a calculation with at least one step, or an equation")
         claim, step = shown._claim, None
         if library is not None:
             context = self._context().given(*claim.conditions)
-            value = self._library_value(library)
-            step = checked_step(shown.rhs, "=", value, FromModel(), context, ("the library",), self._line())
+            value, part = self._library_value(library), shown.rhs if of is None else self._expression(of)
+            if not claim.relation.has(part):
+                raise DerivationError(f"{of} is not a part of the conclusion, as written")
+            step = checked_step(part, "=", value, AgainstLibrary(), context, ("the library",), self._line())
             if step.status is not Status.PROVED:
                 step = replace(step, message=f"the library returns another formula. {step.message}".strip())
         context = self._context()
@@ -261,10 +272,13 @@ class Derivation(Draft):
         for part in conjuncts(relation):
             if context.holds(negation(part)):
                 raise DerivationError(f"{plain(relation)} contradicts what is assumed")
-            in_model = self._scope.unfold(part)
-            if in_model != part and context.unfolded().holds(negation(in_model)):
-                raise DerivationError(f"this result needs {plain(relation)}, which is false for this model")
             context = context.given(part)
+
+    def _require_of_model(self, relation: sp.Basic) -> None:
+        for part in conjuncts(relation):
+            in_model = self._scope.unfold(part)
+            if in_model != part and self._context().unfolded().holds(negation(in_model)):
+                raise DerivationError(f"this result needs {plain(relation)}, which is false for this model")
 
     def _model_value(self, head: sp.Basic, value: Any) -> sp.Expr:
         parameters = arguments_of(head)

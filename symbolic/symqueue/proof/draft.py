@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from pathlib import Path
 from types import FrameType
 from typing import TYPE_CHECKING, Any
@@ -174,6 +175,13 @@ class Draft:
         blocks = [block._record() if isinstance(block, Chain) else block for block in self._blocks]
         blocks = [block for block in blocks if not isinstance(block, record.Chain) or block.steps]
         problems = list(self._problems)
+        # The statement gives the ranges of its own variables; a citation gives those of any others.
+        stated = self._scope.variables_in(*(c.relation for c in self._conclusions))
+        ranges = [limit for limit in self._ranges if stated and limit.has(*stated)]
+        for index, block in enumerate(blocks):
+            if isinstance(block, record.Citation):
+                own = [c for c in block.conditions if c in self._ranges and c not in ranges]
+                blocks[index] = replace(block, where=(*own, *block.where))
         if self._conclusions:
             at = len(blocks) if self._statement_at is None else self._statement_at
             blocks.insert(at, record.Theorem(tuple(self._conclusions), proof_follows=at < len(blocks)))
@@ -191,7 +199,7 @@ class Draft:
             self._script.title,
             self._script.label,
             self._script.source,
-            assumptions=(*self._hypotheses, *self._ranges),
+            assumptions=(*self._hypotheses, *ranges),
             blocks=tuple(blocks),
             latex_names=self._scope.latex_names(),
             notation=tuple(self._notation),

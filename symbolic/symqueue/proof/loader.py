@@ -16,6 +16,7 @@ from symqueue.proof.derivation import Derivation
 from symqueue.proof.prose import MENTIONS
 from symqueue.proof.record import Problem, Result
 from symqueue.proof.script import Script
+from symqueue.proof.worked import worked
 from symqueue.resources import DERIVATIONS
 
 CONTENTS = "_contents.txt"
@@ -93,11 +94,12 @@ class Session:
         return path.relative_to(self._roots[path]).with_suffix("").as_posix()
 
     def result(self, path: Path, model: Any = None) -> Result:
-        """The checked result of a collected script, for `model` or else for the script's own."""
+        """The checked result of a collected script, worked for `model` if one is given."""
         script = self.script(path)
         if isinstance(script, Problem):
             return Result(self.id_of(path), path, self.id_of(path), problems=(script,))
-        return self.draft(path, script, model)._result()
+        draft = self.draft(path, script, model)
+        return draft._result() if model is None else worked(draft._result(), draft._scope)
 
     def script(self, path: Path) -> Script | Problem:
         if path not in self._scripts:

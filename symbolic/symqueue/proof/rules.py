@@ -11,7 +11,7 @@ from symqueue.proof.context import Context
 from symqueue.proof.deduction import deduce
 from symqueue.proof.equation import Claim, Equation
 from symqueue.proof.identity import Status, Verdict
-from symqueue.proof.trees import conjuncts, negation
+from symqueue.proof.trees import conjuncts, denominators, negation
 
 
 class Rule:
@@ -56,7 +56,28 @@ class FromModel(Rule):
         lhs, rhs = unfold(before), unfold(after)
         if isinstance(lhs, FixedPoint) and not isinstance(rhs, FixedPoint):
             lhs = lhs.equation(lhs, lhs.point)
-        return deduce(lhs, relation, rhs, claims, inner)
+        verdict = deduce(lhs, relation, rhs, claims, inner)
+        if claims:
+            return verdict
+        # A model's function is defined even where its formula is 0/0, as a uniform law's transform is
+        # at 0. So only what the script itself divides by restricts its variables.
+        scope = context.scope
+        kept = [c for c in verdict.conditions if not (isinstance(c, sp.Ne) and scope.variables_in(c))]
+        for side in self.own_sides(before, after):
+            for divisor in denominators(scope.unfold(side, lambda meaning: meaning.kind == "defined")):
+                factors = context.doubtful_factors(context.normal(divisor))
+                kept += [sp.Ne(factor, 0, evaluate=False) for factor in factors]
+        return replace(verdict, conditions=tuple(dict.fromkeys(kept)))
+
+    def own_sides(self, before: sp.Expr, after: sp.Expr) -> tuple[sp.Expr, ...]:
+        return before, after
+
+
+class AgainstLibrary(FromModel):
+    """The right side is what the library returns. The two are compared wherever both are defined."""
+
+    def own_sides(self, before: sp.Expr, after: sp.Expr) -> tuple[sp.Expr, ...]:
+        return ()
 
 
 def _unfolded(claim: Claim, context: Context) -> Claim:

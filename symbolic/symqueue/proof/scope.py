@@ -2,8 +2,9 @@
 
 import ast
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -56,11 +57,13 @@ def _derivative(self: Any, argindex: int = 1) -> sp.Expr:
     return named_function(self.name + "'")(*self.args)
 
 
+@lru_cache(maxsize=1024)
 def named_function(name: str, integer: bool = False) -> Any:
     """An undefined function whose derivative is another one, with a prime on its name."""
     return sp.Function(name, fdiff=_derivative, **({"integer": True} if integer else {}))
 
 
+@lru_cache(maxsize=8192)
 def name_of(expr: sp.Basic) -> str | None:
     """The name that a script wrote for `expr`, without primes. The model's own symbols have none."""
     if isinstance(expr, sp.Indexed):
@@ -76,13 +79,12 @@ def arguments_of(expr: sp.Basic) -> tuple[sp.Basic, ...]:
     return tuple(expr.indices) if isinstance(expr, sp.Indexed) else expr.args
 
 
-def named_parts(expr: sp.Basic) -> Iterator[sp.Basic]:
+@lru_cache(maxsize=8192)
+def named_parts(expr: sp.Basic) -> tuple[sp.Basic, ...]:
     """Every free symbol, function value and indexed value in `expr` that has a name."""
-    if name_of(expr):
-        yield expr
     bound = bound_variable(expr)
-    for argument in arguments_of(expr):
-        yield from (part for part in named_parts(argument) if part != bound)
+    within = [part for argument in arguments_of(expr) for part in named_parts(argument) if part != bound]
+    return tuple(dict.fromkeys([expr, *within] if name_of(expr) else within))
 
 
 def names_in(*exprs: sp.Basic) -> set[str]:

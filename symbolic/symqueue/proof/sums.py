@@ -104,9 +104,14 @@ def _series(term: sp.Expr, k: sp.Symbol, first: sp.Expr, context: Context) -> sp
         for coefficient in sp.Poly(rest, k).all_coeffs():
             total = x * total.diff(x) + coefficient * x**first / (1 - x)
         return context.normal(substitute(total, {x: ratio}))
-    if isinstance(rest, sp.Sum) and first == 0 and rest.args[1][1:] == (0, k):
+    if (
+        isinstance(rest, sp.Sum)
+        and first == 0
+        and (low := rest.args[1][1]).is_Integer
+        and rest.args[1][2] == k + low
+    ):
         j, m = sp.Dummy("j", integer=True), sp.Dummy("m", integer=True)
-        summand = ratio**j * ratio**m * substitute(rest.args[0], {rest.args[1][0]: m, k: j + m})
+        summand = ratio**j * ratio**m * substitute(rest.args[0], {rest.args[1][0]: m + low, k: j + m})
         product = context.normal(over(sp.Sum, over(sp.Sum, summand, (j, 0, sp.oo)), (m, 0, sp.oo)))
         context.ledger.convergent += [atom for atom in surface(product) if isinstance(atom, sp.Sum)]
         return product

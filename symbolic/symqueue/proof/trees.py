@@ -8,6 +8,7 @@ from sympy.core.function import AppliedUndef
 
 from symqueue.algebra.lhopital import Lim
 from symqueue.notation.transforms import Coefficient, ContourIntegral
+from symqueue.proof.polynomials import Polynomials
 
 OVER_A_RANGE = (sp.Sum, sp.Product, sp.Integral)
 BINDERS = (*OVER_A_RANGE, Lim, ContourIntegral, Coefficient)
@@ -178,7 +179,11 @@ def factored(expr: sp.Expr) -> sp.Expr:
 @lru_cache(maxsize=4096)
 def numerator(expr: sp.Expr) -> sp.Expr:
     """The expanded numerator: 0 if `expr` vanishes as a rational function of its atoms."""
-    return by_algebra(lambda hidden: sp.expand(hidden.as_numer_denom()[0]), expr)
+    if not expr.is_commutative:
+        return by_algebra(sp.expand, expr)
+    if not (expr.is_Add or expr.is_Mul or expr.is_Pow):
+        return expr
+    return Polynomials(expr).expanded_numerator(expr)
 
 
 def denominators(expr: sp.Basic) -> Iterator[sp.Expr]:
