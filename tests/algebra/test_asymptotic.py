@@ -23,7 +23,7 @@ KNOWN = {g: Expansion.of({0: sympy.S.One, 1: -c, 2: c**2}, 2)}
         (1 / (x + x**2 + o(x**2)), 1 / x - 1, 0),
         (o(x**2) / x, 0, 1),
         (exp(x + o(x**2)), 1 + x + x**2 / 2, 2),
-        (exp(o(1)), 1, 0),
+        (exp(o(1, x)), 1, 0),
         (log(1 + x + o(x**3)), x - x**2 / 2 + x**3 / 3, 3),
         ((1 + x + o(x)) ** Rational(1, 2), 1 + x / 2, 1),
         (g(x**2), 1 - c * x**2 + c**2 * x**4, 4),
@@ -80,7 +80,7 @@ def test_an_actual_remainder_stays_within_the_tracked_order(first, second, third
         )
         return (a / b if divide else a * b) + d
 
-    expansion, _ = expand_to(build(lambda n, _: o(x**n)), x, EXACT)
+    expansion, _ = expand_to(build(lambda n, _: o(x**n, x)), x, EXACT)
     actual = build(lambda n, weight: weight * x**n * sympy.sqrt(x))
     error = (actual - expansion.polynomial(x)) / x ** int(expansion.order)
     assert abs(error.subs(x, Rational(1, 10**40))) < 1e-10

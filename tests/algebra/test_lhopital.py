@@ -7,7 +7,6 @@ from symqueue.algebra.lhopital import (
     NoLimitError,
     NotIndeterminateError,
     as_derivative,
-    derivative_at,
     lhopital,
     value_at,
 )
@@ -16,15 +15,18 @@ z, rho, second = sympy.symbols("z rho second", positive=True)
 a = sympy.Function("a")
 
 
-def values(function, order, point):
-    assert (function, point) == (a, 1)
+def values(node, limit_of):
+    if not (found := as_derivative(node)):
+        raise NoLimitError(f"{node} is not continuous")
+    function, order, point = found
+    assert (function, limit_of(point)) == (a, 1)
     return [sympy.S.One, rho, second][order]
 
 
 def test_one_application_gives_the_empty_probability():
     limit = Lim((z - 1) * a(z) / (z - a(z)), z, 1, -1)
-    value, nonzero = value_at(limit.of(lhopital(limit, values).quotient), values)
-    assert (value, nonzero) == (1 / (1 - rho), [1 - rho])
+    value = value_at(limit.of(lhopital(limit, values).quotient), values)
+    assert (value.expr, value.nonzero) == (1 / (1 - rho), (1 - rho,))
 
 
 def test_derivatives_made_by_the_chain_rule_are_found():
@@ -32,11 +34,13 @@ def test_derivatives_made_by_the_chain_rule_are_found():
     for _ in range(2):
         limit = limit.of(lhopital(limit, values).quotient)
     assert limit.has(sympy.Subs)
-    assert value_at(limit, values)[0] == 2 * second
+    assert value_at(limit, values).expr == 2 * second
 
 
 def test_every_spelling_of_a_derivative_reads_the_same():
-    assert as_derivative(a(z).diff(z, 2)) == as_derivative(derivative_at(a, 2, z)) == (a, 2, z)
+    assert (
+        as_derivative(a(z).diff(z, 2)) == as_derivative(sympy.Subs(a(rho).diff(rho, 2), rho, z)) == (a, 2, z)
+    )
     assert as_derivative(sympy.Derivative(a(2 * z), z)) is None
 
 
@@ -56,11 +60,11 @@ def test_substitution_is_refused_without_continuity(body):
 
 def test_an_elementary_singularity_is_removed():
     uniform = (1 - exp(-z)) / z
-    assert value_at(Lim(uniform.diff(z, 2), z, 0))[0] == Rational(1, 3)
+    assert value_at(Lim(uniform.diff(z, 2), z, 0), values).expr == Rational(1, 3)
 
 
 def test_the_variable_of_a_limit_is_bound():
     limit = Lim(rho * z, z, 1)
     assert limit.free_symbols == {rho}
     assert limit.subs(z, 5) == limit
-    assert value_at(limit.subs(rho, z))[0] == z
+    assert value_at(limit.subs(rho, z), values).expr == z

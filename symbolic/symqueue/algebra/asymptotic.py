@@ -25,7 +25,7 @@ class ExpansionError(UnsupportedError):
 
 
 class LittleO(Expr):
-    """One unknown function that is negligible beside `scale`.
+    """One unknown function that is negligible beside `scale` as `variable` tends to 0.
 
     Each occurrence carries its own number, so that o(x) - o(x) does not cancel.
     """
@@ -33,13 +33,17 @@ class LittleO(Expr):
     is_commutative = True
     is_number = False
 
-    def __new__(cls, scale: Any, occurrence: Any = None) -> LittleO:
+    def __new__(cls, scale: Any, variable: Any = None, occurrence: Any = None) -> LittleO:
+        scale = sympy.sympify(scale, strict=True)
+        if variable is None:
+            if len(scale.free_symbols) != 1:
+                raise ExpansionError(f"name the variable that tends to 0, as in o({scale}, x)")
+            (variable,) = scale.free_symbols
         number = next(_occurrences) if occurrence is None else occurrence
-        return Expr.__new__(cls, sympy.sympify(scale, strict=True), sympy.Integer(number))
+        return Expr.__new__(cls, scale, variable, sympy.Integer(number))
 
-    @property
-    def scale(self) -> Expr:
-        return self.args[0]
+    scale = property(lambda self: self.args[0])
+    variable = property(lambda self: self.args[1])
 
     def _latex(self, printer: Any) -> str:
         return f"o({printer._print(self.scale)})"
@@ -126,6 +130,8 @@ class Expander:
 
     def _expand(self, expr: Expr) -> Expansion:
         if isinstance(expr, LittleO):
+            if expr.variable != self.x:
+                raise ExpansionError(f"{expr} is a remainder in {expr.variable}, not in {self.x}")
             return Expansion({}, self._scale_power(expr.scale))
         if self.x not in expr.free_symbols and not expr.has(LittleO):
             return monomial(expr)

@@ -16,8 +16,8 @@ from symqueue.errors import UnsupportedError
 _ENTIRE = (sympy.exp, sympy.sin, sympy.cos, sympy.sinh, sympy.cosh)
 _ARROWS = {-1: r"\uparrow", 0: r"\to", 1: r"\downarrow"}
 
-# The value of the derivative of an undefined function: (function, order, point) -> value.
-Values = Callable[[Any, int, Expr], Expr]
+# The limit of a node that is not elementary, given a way to take the limits of other expressions.
+Values = Callable[[Expr, Callable[[Expr], Expr]], Expr]
 
 
 class NoLimitError(UnsupportedError):
@@ -70,7 +70,9 @@ class Lim(Expr):
 
     def _latex(self, printer: Any) -> str:
         body = printer._print(self.body)
-        if self.body.is_Add:
+        if hasattr(printer, "factor"):
+            body = printer.factor(self.body)
+        elif self.body.is_Add:
             body = rf"\left({body}\right)"
         variable, point = printer._print(self.variable), printer._print(self.point)
         return rf"\lim_{{{variable} {_ARROWS[self.side]} {point}}} {body}"
@@ -78,14 +80,6 @@ class Lim(Expr):
     def _sympystr(self, printer: Any) -> str:
         name = {-1: "lim_up", 0: "lim", 1: "lim_down"}[self.side]
         return f"{name}({', '.join(printer._print(each) for each in self.args[:3])})"
-
-
-def derivative_at(function: Any, order: int, point: Expr) -> Expr:
-    """The derivative of an undefined function at a point, in the one form that SymPy keeps."""
-    if not order:
-        return function(point)
-    u = sympy.Dummy("u")
-    return sympy.Subs(sympy.Derivative(function(u), (u, order)), u, point)
 
 
 def as_derivative(expr: Expr) -> tuple[Any, int, Expr] | None:
@@ -103,14 +97,23 @@ def as_derivative(expr: Expr) -> tuple[Any, int, Expr] | None:
     return None
 
 
-def value_at(
-    limit: Lim, values: Values = derivative_at, is_zero: ZeroTest = is_rational_zero
-) -> tuple[Expr, list[Expr]]:
-    """The limit where it follows from continuity, and the denominators that must not vanish.
+@dataclass(frozen=True)
+class Value:
+    """A limit, provided that its divisors are nonzero and its roots and logarithms are off their cuts."""
+
+    expr: Expr
+    nonzero: tuple[Expr, ...]
+    positive: tuple[Expr, ...]
+
+
+def value_at(limit: Lim, values: Values, is_zero: ZeroTest = is_rational_zero) -> Value:
+    """The limit where it follows from continuity.
 
     A 0/0 in elementary functions is resolved by expansion; one in undefined functions is refused.
     """
-    x, nonzero = limit.variable, []
+    x = limit.variable
+    nonzero: list[Expr] = []
+    positive: list[Expr] = []
     if limit.point.has(S.Infinity, S.NegativeInfinity):
         raise NoLimitError(f"a limit at infinity needs a change of variable, such as {x} = 1/u")
 
@@ -119,8 +122,8 @@ def value_at(
             return node
         if node == x:
             return limit.point
-        if found := as_derivative(node):
-            return values(found[0], found[1], walk(found[2]))
+        if not (node.is_Add or node.is_Mul or node.is_Pow or isinstance(node, (*_ENTIRE, sympy.log))):
+            return values(node, walk)
         try:
             return continuous(node)
         except NoLimitError:
@@ -131,17 +134,13 @@ def value_at(
     def continuous(node: Expr) -> Expr:
         if node.is_Add or node.is_Mul or isinstance(node, _ENTIRE):
             return node.func(*map(walk, node.args))
-        if node.is_Pow or isinstance(node, sympy.log):
-            base, *exponent = map(walk, node.args)
-            whole = node.is_Pow and node.exp.is_integer
-            if not (whole and node.exp.is_nonnegative):
-                if is_zero(base):
-                    raise NoLimitError(f"{node.args[0]} tends to 0, so {node} is not continuous there")
-                if not (whole or sympy.factor(base).is_positive):
-                    raise NoLimitError(f"{node} may meet its branch cut: {base} is not known to be positive")
-                nonzero.append(base)
-            return node.func(base, *exponent)
-        raise NoLimitError(f"{node} is not known to be continuous at {x} = {limit.point}")
+        base, *exponent = map(walk, node.args)
+        whole = node.is_Pow and node.exp.is_integer
+        if not (whole and node.exp.is_nonnegative):
+            if is_zero(base):
+                raise NoLimitError(f"{node.args[0]} tends to 0, so {node} is not continuous there")
+            (nonzero if whole else positive).append(base)
+        return node.func(base, *exponent)
 
     def by_expansion(node: Expr) -> Expr | None:
         step = sympy.Dummy("h")
@@ -154,7 +153,7 @@ def value_at(
         nonzero.extend(leading)
         return expansion[0]
 
-    return walk(limit.body), nonzero
+    return Value(walk(limit.body), tuple(nonzero), tuple(positive))
 
 
 def split_quotient(expr: Expr) -> tuple[Expr, Expr]:
@@ -174,24 +173,27 @@ def split_quotient(expr: Expr) -> tuple[Expr, Expr]:
 
 @dataclass(frozen=True)
 class Stage:
-    """One application of L'Hôpital's rule: top/bottom was 0/0, and gives way to their derivatives."""
+    """One application of L'Hôpital's rule: the two limits that vanished, and the derivatives."""
 
+    vanishing: tuple[Value, Value]
     top: Expr
     bottom: Expr
-    top_derivative: Expr
-    bottom_derivative: Expr
-    nonzero: tuple[Expr, ...]
 
     @property
     def quotient(self) -> Expr:
-        return self.top_derivative / self.bottom_derivative
+        """Unevaluated, so that the two derivatives stay in view."""
+        if self.bottom == 1:
+            return self.top
+        return sympy.Mul(self.top, sympy.Pow(self.bottom, -1, evaluate=False), evaluate=False)
 
 
-def lhopital(limit: Lim, values: Values = derivative_at, is_zero: ZeroTest = is_rational_zero) -> Stage:
+def lhopital(limit: Lim, values: Values, is_zero: ZeroTest = is_rational_zero) -> Stage:
     """Verify that `limit` is 0/0, and differentiate above and below the line."""
     top, bottom = split_quotient(limit.body)
-    (above, first), (below, second) = (value_at(limit.of(part), values, is_zero) for part in (top, bottom))
-    if not (is_zero(above) and is_zero(below)):
-        raise NotIndeterminateError(above, below)
-    x = limit.variable
-    return Stage(top, bottom, top.diff(x), bottom.diff(x), (*first, *second))
+    above, below = (value_at(limit.of(part), values, is_zero) for part in (top, bottom))
+    if not (is_zero(above.expr) and is_zero(below.expr)):
+        raise NotIndeterminateError(above.expr, below.expr)
+    slope = bottom.diff(limit.variable)
+    if is_rational_zero(slope):
+        raise NoLimitError(f"the denominator {bottom} is constant")
+    return Stage((above, below), top.diff(limit.variable), slope)

@@ -1,0 +1,41 @@
+"""The M/G/1 Queue, the M/M/1 special case."""
+
+from symqueue import MG1, Exponential, Fact, derivation
+
+from ._chapter import NOTES
+
+UNIQUENESS = Fact("the uniqueness of generating functions", "Equal power series have equal coefficients.")
+
+
+@derivation("Exponential service", source=NOTES, model=MG1("lambda", Exponential("mu")))
+def mm1(d, queue):
+    """With exponential service the answer is known from the birth and death chain, which makes it
+    a first test of the transform."""
+    general = d.use("balance_equations")
+    z = d.variable("z", "0 < z < 1")
+    d.variable("j", "j >= 0", integer=True)
+    d.let("mu", 1 / queue.service.mean(), "the rate of exponential service")
+    d.assume("lambda > 0", "0 < rho < 1")
+
+    d.text("Service at rate `mu` has the load `lambda/mu` and the transform `mu/(mu + s)`.")
+    d.proof()
+    arrivals = (
+        d.calc("a_hat(z)")
+        .eq("mu/(mu + lambda*(1 - z))", by=d.model())
+        .eq("1/(1 + rho*(1 - z))", by=d.model(), why="divide by `mu`")
+    )
+    d.text("In the transform the factor `z - 1` now cancels, and a geometric series is left.")
+    transform = (
+        d.calc("pi_hat(z)")
+        .eq("(1 - rho)*(z - 1)/(z*(1 + rho*(1 - z)) - 1)", by=[general["transform"], arrivals])
+        .eq("(1 - rho)*(z - 1)/((z - 1)*(1 - rho*z))")
+        .eq("(1 - rho)/(1 - rho*z)")
+    )
+    d.conclude(transform, library=queue.number_in_system.pgf(z), name="transform")
+    series = (
+        d.calc("Sum(pi[j]*z**j, (j, 0, oo))")
+        .eq("pi_hat(z)", by=general["series"])
+        .eq("(1 - rho)/(1 - rho*z)", by=transform)
+        .eq("Sum((1 - rho)*rho**j*z**j, (j, 0, oo))")
+    )
+    d.conclude(d.cite(UNIQUENESS, "pi[j] == (1 - rho)*rho**j", given=series), name="geometric")
