@@ -115,7 +115,7 @@ class Sampler:
 
     def _around(self, roots: list[Value], unknown: sp.Expr) -> list[Value]:
         try:
-            centres = sorted(map(middle, roots))
+            centres = sorted(set(map(middle, roots)))
         except NoValue:
             return []
         positions = [(a + b) / 2 for a, b in pairwise(centres)]
@@ -162,36 +162,50 @@ class Sampler:
                 broken.append(unknown)
         return broken
 
-    def _repaired(self, point: Point, fixed: frozenset[Hashable], tries: int = _REPAIRS) -> Point | None:
+    def _options(self, point: Point, gap: sp.Expr, unknown: sp.Expr) -> Iterator[Value]:
+        """Values of `unknown` that might mend the sign of `gap`."""
         choose = self._random
+        yield self.draw(unknown)
+        others = self._plan.mentioning(unknown)
+        gaps = dict.fromkeys([gap, *choose.sample(others, min(len(others), 4))])
+        roots = [root for each in gaps for root in self._roots(point, self._plan.expanded(each), unknown)]
+        around = self._around(roots, unknown)
+        choose.shuffle(around)
+        if not self.extreme:
+            # Few digits make a counterexample easy to read.
+            around.sort(key=lambda value: value.height_bits() // 12)
+        yield from around
+
+    def _repaired(self, point: Point, fixed: frozenset[Hashable], tries: int = _REPAIRS) -> Point | None:
+        """Mends one broken assumption at a time, even at the cost of another, which is mended next."""
         point = self._settled(point)
         broken = self._broken(point)
-        for _ in range(tries + (tries // 6) * len(broken)):
+        last_moved: dict[sp.Expr, int] = {}
+        for step in range(tries + (tries // 6) * len(broken)):
             if not broken:
                 return point
-            gap = choose.choice(broken)
+            gap = self._random.choice(broken)
             movable = [unknown for unknown in self._plan.movable(gap) if key_of(unknown) not in fixed]
             if not movable:
                 return None
-            unknown = choose.choice(movable)
-            options = [self.draw(unknown), self.draw(unknown)]
-            if choose.random() < 0.8:
-                roots = self._roots(point, self._plan.expanded(gap), unknown)
-                other = self._plan.expanded(choose.choice(self._plan.mentioning(unknown) or [gap]))
-                around = self._around([*roots, *self._roots(point, other, unknown)], unknown)
-                options += around if self.extreme else _simplest(around)
-            choose.shuffle(options)
-            for option in options:
-                trial = self._settled(point.moved(unknown, option))
-                still = self._broken(trial)
-                if len(still) < len(broken) or (len(still) == len(broken) and choose.random() < 0.3):
-                    improved, point, broken = len(still) < len(broken), trial, still
-                    if improved:
-                        break
+            self._random.shuffle(movable)
+            # Moving the same unknown again would mostly undo the last repair.
+            unknown = min(movable, key=lambda u: last_moved.get(u, -1)) if step % 8 < 7 else movable[0]
+            last_moved[unknown] = step
+            point, broken = self._mended(point, broken, gap, unknown)
         return None if broken else point
 
-
-def _simplest(positions: list[Value]) -> list[Value]:
-    """The positions with the fewest digits, which make a counterexample easy to read."""
-    least = min((position.height_bits() for position in positions), default=0)
-    return [position for position in positions if position.height_bits() <= 2 * least + 12]
+    def _mended(
+        self, point: Point, broken: list[sp.Expr], gap: sp.Expr, unknown: sp.Expr
+    ) -> tuple[Point, list[sp.Expr]]:
+        best, least = (point, broken), (len(broken) + 1, True)
+        for option in self._options(point, gap, unknown):
+            trial = self._settled(point.moved(unknown, option))
+            still = self._broken(trial)
+            if len(still) < len(broken):
+                return trial, still
+            # Most unknowns of a queue are positive.
+            cost = len(still), signs_of(option) != ss.POSITIVE
+            if gap not in still and cost < least:
+                best, least = (trial, still), cost
+        return best
