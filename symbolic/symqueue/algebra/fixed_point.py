@@ -7,7 +7,7 @@ import sympy
 from mpmath.libmp import prec_to_dps
 
 from symqueue.algebra import series
-from symqueue.algebra.opaque import nseries_by_taylor
+from symqueue.algebra.opaque import latex_call, nseries_by_taylor
 from symqueue.algebra.series import Ring, Series
 from symqueue.errors import AccuracyError, ParameterError
 
@@ -19,6 +19,7 @@ class FixedPoint(sympy.Function):
     """
 
     nargs = 2
+    is_commutative = True
     label: str
     # Where f(1, x) = 1, so that 1 is a solution.
     neutral: sympy.Expr
@@ -78,8 +79,7 @@ class FixedPoint(sympy.Function):
         return _solve(body, w, prec_to_dps(prec) // 20 * 20 + 25)
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
-        call = rf"{self.label}\left({printer._print(self.point)}\right)"
-        return call if exp is None else f"{call}^{{{exp}}}"
+        return latex_call(printer, self.label, self.point, exp)
 
 
 class CountRoot(FixedPoint):

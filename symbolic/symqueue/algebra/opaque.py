@@ -54,8 +54,7 @@ class OpaqueTransform(AppliedUndef):
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         marks = r"\prime" * self.order if self.order < 4 else f"({self.order})"
-        call = rf"{self.letter}^{{*{marks}}}\left({printer._print(self.args[0])}\right)"
-        return call if exp is None else f"{call}^{{{exp}}}"
+        return latex_call(printer, f"{self.letter}^{{*{marks}}}", self.args[0], exp)
 
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
         return _applied, (self.letter, self.moments, self.order, self.args[0])
@@ -76,6 +75,14 @@ def nseries_by_taylor(expr: sympy.Expr, x: sympy.Symbol, n: int) -> sympy.Expr:
     n = max(int(n), 1)
     terms = coefficients(expr, x, 0, n - 1)
     return sympy.Add(*(term * x**k for k, term in enumerate(terms))) + sympy.Order(x**n, x)
+
+
+def latex_call(printer: Any, head: str, argument: sympy.Expr, exp: str | None) -> str:
+    """A function call, under symqueue's printer or SymPy's own."""
+    if hasattr(printer, "call"):
+        return printer.call(head, argument)
+    call = rf"{head}{{\left({printer._print(argument)}\right)}}"
+    return call if exp is None else f"{call}^{{{exp}}}"
 
 
 def _applied(letter: str, moments: Any, order: int, s: sympy.Expr) -> sympy.Expr:

@@ -42,6 +42,7 @@ class StandIn(sympy.Function):
     """``StandIn(handle, x)``: the pgf of a count, or the Laplace transform of a time, at x."""
 
     nargs = 2
+    is_commutative = True
     is_number = False
 
     @property
