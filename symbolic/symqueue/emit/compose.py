@@ -8,10 +8,13 @@ from dataclasses import replace
 from typing import Any
 
 import sympy as sp
+from sympy.core.alphabets import greeks
 
 from symqueue.emit import layout
+from symqueue.errors import NotationError
 from symqueue.notation import arrange
 from symqueue.notation.latex import latex
+from symqueue.notation.reader import read
 from symqueue.proof import record
 
 _SIGNS = {"==": "=", "=": "=", "<": "<", ">": ">", "<=": r"\leq", ">=": r"\geq", "!=": r"\neq"}
@@ -47,10 +50,11 @@ def _chapter_title(source: record.Source | None) -> str:
     return source.chapter or source.title if source else "Results"
 
 
-def _alphabetical(row: layout.NotationRow) -> tuple[bool, str, str]:
+def _alphabetical(row: layout.NotationRow) -> tuple[int, str, str]:
     """Latin letters, then Greek."""
     bare = re.sub(r"\\(hat|bar|tilde|math[a-z]+|operatorname)|[{}]", "", row.symbol.tex)
-    return bare.startswith("\\"), bare.lower(), bare
+    greek = (place for place, name in enumerate(greeks) if re.match(rf"\\(var)?{name}", bare.lower()))
+    return next(greek, -1), bare.lower(), bare
 
 
 def _reference(source: record.Source) -> layout.Reference:
@@ -210,4 +214,10 @@ class _Composer:
 
 
 def _symbol(name: Any) -> sp.Basic:
-    return sp.Symbol(name) if isinstance(name, str) else name
+    """A counterexample names symbols, and values of unknown functions, in the notation."""
+    if not isinstance(name, str):
+        return name
+    try:
+        return read(name, evaluate=False)
+    except NotationError:
+        return sp.Symbol(name)

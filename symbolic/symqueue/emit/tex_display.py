@@ -79,7 +79,7 @@ def _align_well(equations: Sequence[layout.Equation], room: float) -> bool:
     lefts = [width(equation.left.tex) for equation in equations]
     rights = [_right_width(side) for each in equations for side in _sides(each)]
     rights += [_right_width(_sides(each)[-1] + _tail(each)) for each in equations]
-    return max(lefts) - min(lefts) < 6 or max(lefts) + max(rights) <= _free(equations, room) - 4
+    return max(lefts) - min(lefts) < 3 or max(lefts) + max(rights) <= _free(equations, room) - 2
 
 
 @dataclass
@@ -162,5 +162,5 @@ def _with_reasons(drafts: Sequence[_Draft], left_width: float, room: float) -> R
         row = replace(row, reason=prose(draft.reason), shift=start - max(ends), wrap=size * wraps)
         # No page ends after an equation's first row, or before its last.
         lonely = not draft.closes and (not index or drafts[index - 1].closes or drafts[index + 1].closes)
-        rows.append(replace(row, keep=draft.continued or lonely, skip=3 * draft.closes))
+        rows.append(replace(row, keep=draft.continued or lonely or len(drafts) < 4, skip=3 * draft.closes))
     return Rows(tuple(rows))

@@ -41,6 +41,8 @@ def is_evaluated(node: sp.Expr) -> bool:
 def is_negated(term: sp.Expr) -> bool:
     """Whether a term is written with a minus sign in front."""
     while term.is_Mul:
+        if any(arg.is_Pow and arg.exp is sp.S.NegativeOne and is_negated(arg.base) for arg in term.args):
+            return False  # in (-a)/(-b) each sign stays on its side of the bar
         term = term.args[0]
     return bool(term.is_Number and term.is_extended_negative)
 
@@ -55,6 +57,10 @@ def terms(total: sp.Expr) -> list[sp.Expr]:
     found = list(total.args)
     if not is_evaluated(total):
         return terms(found[0]) + found[1:] if found[0].is_Add else found
+    # One unevaluated term shows that the sum was written so, and has SymPy's order by chance.
+    written = [term for term in found if term.is_Mul and not is_evaluated(term)]
+    if written and (written[0] is found[0] or not is_negated(found[0])):
+        return found
     if len(found) > 2:
         found.sort(key=_term_key)
     if found[0].is_Number and all(term.is_integer for term in found[1:]):

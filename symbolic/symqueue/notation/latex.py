@@ -165,6 +165,8 @@ class Printer(LatexPrinter):
         return _side_by_side(parts)
 
     def _side(self, factors: list[sp.Expr]) -> str:
+        if len(factors) > 1 and arrange.is_negated(factors[0]):
+            return self._print(sp.Mul(*factors, evaluate=False))
         return self._print(factors[0]) if len(factors) == 1 else self._factors(factors)
 
     def _factors(self, factors: list[sp.Expr], last: bool = True) -> str:
@@ -309,9 +311,17 @@ def _ends_in_derivative(expr: Any) -> bool:
 
 
 def _side_by_side(factors: Iterable[str]) -> str:
-    tex = ""
+    parts: list[str] = []
     for factor in factors:
-        # Without the dot, 2 3 would read as 23, and 2 \frac{1}{2} as two and a half.
-        numeric = re.match(r"\d|\(-\d", factor) or (re.match(r"\\frac\{\d", factor) and tex[-1:].isdigit())
-        tex += (r" \cdot " if numeric else " ") + factor if tex else factor
-    return tex
+        if parts and _needs_dot(parts[-1], factor):
+            parts.append(r"\cdot")
+        parts.append(factor)
+    return " ".join(parts)
+
+
+def _needs_dot(left: str, right: str) -> bool:
+    """Without a dot, 2 3 reads as 23, a fraction after 2 as a mixed number, and two bars as one."""
+    if right.startswith(r"\frac") and not _OPERATOR.match(right):
+        ends_in_bar = _outer_tokens(left)[-5:] == [r"\frac", "{", "}", "{", "}"]
+        return ends_in_bar or (left[-1].isdigit() and right[6].isdigit())
+    return bool(re.match(r"\d|\(-\d", right))
