@@ -6,7 +6,8 @@ from ._chapter import NOTES, QUEUE
 
 RECURSION = Fact(
     "the balance over one service",
-    "Each departure removes a customer. After one that empties the system, the next to leave must first arrive.",
+    "Each departure removes a customer. After one that empties the system, "
+    "the next to leave must first arrive.",
 )
 TRANSFORM = Fact("the meaning of the transform")
 POISSON = Fact(
@@ -31,15 +32,16 @@ def balance_equations(d, queue):
     of the chain at departures are infinitely many, but a generating function folds them into one."""
     z = d.variable("z", "0 < z < 1")
     d.variable("j", "j >= 0", integer=True)
+    d.variable("n", integer=True)
     d.variable("s")
     d.let("lambda", queue.arrival_rate)
     d.let("m1", queue.service.mean())
     d.let("g_hat(s)", queue.service.lst, "the transform of a service time", latex=r"\hat{g}")
     d.random("S")
-    d.random("X[n]", integer=True)
+    d.random("left[n]", integer=True, latex="X")
     d.random("Y[n]", "the number of arrivals during the service that follows departure `n`", integer=True)
     d.random("X_inf", "the stationary number in the system", latex=r"X_\infty", integer=True)
-    d.symbol("a[j]", "the chance of `j` arrivals during one service")
+    d.symbol("p[j]", "the chance of `j` arrivals during one service", latex="a")
     d.symbol("pi[j]", "the chance that `X_inf == j`")
     d.symbol("pi_hat(z)", "the generating function of `X_inf`", latex=r"\hat{\pi}")
 
@@ -47,34 +49,34 @@ def balance_equations(d, queue):
         """In this chapter a hat marks a transform. Customers arrive at rate `lambda`, and a service time
         `S` has mean `m1` and transform `g_hat(s)`. Put"""
     )
-    rho = d.define("rho == lambda*m1", name="rho")
+    d.define("rho == lambda*m1", name="rho")
     a = d.define(
         "a_hat(z) == g_hat(lambda*(1 - z))",
-        "the generating function of the `a[j]`",
+        "the generating function of the `p[j]`",
         latex=r"\hat{a}",
         name="a",
         substitute=True,
     )
     d.assume("lambda > 0", "0 < rho < 1")
     d.text(
-        """Departure `n` leaves `X[n]` customers behind, and `Y[n]` arrive during the next service.
+        """Departure `n` leaves `left[n]` customers behind, and `Y[n]` arrive during the next service.
         The limit `X_inf` takes the value `j` with chance `pi[j]`, and has the generating function
         `pi_hat(z)`."""
     )
 
     d.proof()
-    d.cite(RECURSION, "X[n + 1] == X[n] + Y[n] - I[X[n] > 0]")
-    d.text("So the chain is driven by the chance `a[j]` of `j` arrivals during one service.")
-    poisson = d.cite(POISSON, "a[j] == E[exp(-lambda*S)*(lambda*S)**j/factorial(j)]")
+    d.cite(RECURSION, "left[n + 1] == left[n] + Y[n] - I[left[n] > 0]")
+    d.text("So the chain is driven by the chance `p[j]` of `j` arrivals during one service.")
+    poisson = d.cite(POISSON, "p[j] == E[exp(-lambda*S)*(lambda*S)**j/factorial(j)]")
     exchange = d.cite(
         TONELLI,
-        "Sum(a[j]*z**j, (j, 0, oo)) == E[Sum(exp(-lambda*S)*(lambda*S*z)**j/factorial(j), (j, 0, oo))]",
+        "Sum(p[j]*z**j, (j, 0, oo)) == E[Sum(exp(-lambda*S)*(lambda*S*z)**j/factorial(j), (j, 0, oo))]",
         given=poisson,
     )
     service = d.cite(TRANSFORM, "g_hat(s) == E[exp(-s*S)]", where="s >= 0")
-    d.text("Summing the exponential series identifies the generating function of the `a[j]`.")
+    d.text("Summing the exponential series identifies the generating function of the `p[j]`.")
     arrivals = (
-        d.calc("Sum(a[j]*z**j, (j, 0, oo))")
+        d.calc("Sum(p[j]*z**j, (j, 0, oo))")
         .eq("E[exp(-lambda*S)*exp(lambda*S*z)]", by=exchange)
         .eq("g_hat(lambda*(1 - z))", by=service.at(s="lambda*(1 - z)"))
         .eq("a_hat(z)", by=a)
@@ -88,15 +90,16 @@ def balance_equations(d, queue):
     )
     d.cite(JENSEN, "z < a_hat(z)", given=slope)
 
-    d.text("State `j` is reached from 0 by `j` arrivals, and from `i + 1` by `j - i` of them.")
-    balance = d.cite(STATIONARY, "pi[j] == pi[0]*a[j] + Sum(pi[i + 1]*a[j - i], (i, 0, j))")
+    d.text("Now to the limit law, and its generating function.")
     series = d.cite(TRANSFORM, "pi_hat(z) == Sum(pi[j]*z**j, (j, 0, oo))", name="series")
+    d.text("State `j` is reached from 0 by `j` arrivals, and from `i + 1` by `j - i` of them.")
+    balance = d.cite(STATIONARY, "pi[j] == pi[0]*p[j] + Sum(pi[i + 1]*p[j - i], (i, 0, j))")
     d.text("Multiply by `z**j` and add. The convolution becomes a product.")
     folded = (
         d.calc("pi_hat(z)")
         .eq("Sum(pi[j]*z**j, (j, 0, oo))", by=series)
-        .eq("Sum((pi[0]*a[j] + Sum(pi[i + 1]*a[j - i], (i, 0, j)))*z**j, (j, 0, oo))", by=balance)
-        .eq("(pi[0] + Sum(pi[i + 1]*z**i, (i, 0, oo)))*Sum(a[j]*z**j, (j, 0, oo))", why="Cauchy product")
+        .eq("Sum((pi[0]*p[j] + Sum(pi[i + 1]*p[j - i], (i, 0, j)))*z**j, (j, 0, oo))", by=balance)
+        .eq("(pi[0] + Sum(pi[i + 1]*z**i, (i, 0, oo)))*Sum(p[j]*z**j, (j, 0, oo))", why="Cauchy product")
         .eq("(pi[0] + (pi_hat(z) - pi[0])/z)*a_hat(z)", by=[series, arrivals])
     )
     d.text("This is linear in `pi_hat(z)`, and leaves one unknown constant.")
@@ -117,8 +120,10 @@ def balance_equations(d, queue):
     transform = d.calc("pi_hat(z)").eq("(1 - rho)*(z - 1)*a_hat(z)/(z - a_hat(z))", by=[solved, empty])
     d.conclude(transform, library=queue.number_in_system.pgf(z), name="transform")
 
-    d.slip(
-        f"Step 3 of the notes has `pi_hat(z)` where it means `a_hat(z)`; the right statement is {a}.",
-        "pi_hat(z) == g_hat(lambda*(1 - z))",
-        by=[transform, a, rho],
-    )
+    # A derivation worked for one service law need not carry the martingale chapter with it.
+    if queue is QUEUE:
+        corollary = d.use("baccelli_makowski/stationary_pgf")
+        d.text(f"The martingale gave the same answer in {corollary}, where `a_hat(z)` is written `a(z)`.")
+        d.calc("pi_hat(z)").eq(
+            "(1 - rho)*(1 - z)*a(z)/(a(z) - z)", by=d.model(transform), why="change both signs"
+        ).eq("lim(E[z**X[n]], n, oo)", by=corollary["pgf"])

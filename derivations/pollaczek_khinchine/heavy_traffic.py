@@ -34,7 +34,7 @@ def heavy_traffic(d, queue):
     d.random("Q(epsilon)", latex="X_{#1}", integer=True)
     d.symbol("phi(epsilon, t)", "the characteristic function of `epsilon*Q(epsilon)`", latex=r"\phi_{#1}(#2)")
     d.assume("m1 > 0", "m2 > 0")
-    d.text("Keep the service law, and raise the load to `1 - epsilon` through the arrival rate")
+    d.text("Take a stable queue, keep its service law, and move its load to `1 - epsilon` through the rate")
     rate = d.define("rate(epsilon) == (1 - epsilon)/m1", latex=r"\lambda_{#1}")
     d.text(
         """Let `Q(epsilon)` be the stationary number in that system, and `phi(epsilon, t)` the

@@ -6,16 +6,17 @@ from ._chapter import FACTORIAL_MOMENTS, NOTES, QUEUE
 
 # The derivatives of h(z) as quotients, and the same after L'Hôpital's rule.
 QUOTIENTS = [
-    ("(1 - a_hat(z))/(1 - z)", "-a_hat'(z)/(-1)", "rho"),
-    ("(1 - a_hat(z) - (1 - z)*a_hat'(z))/(1 - z)**2", "-(1 - z)*a_hat''(z)/(-2*(1 - z))", "b2/2"),
+    ("(1 - a_hat(z))/(1 - z)", "a_hat'(z)", "rho"),
+    ("(1 - a_hat(z) - (1 - z)*a_hat'(z))/(1 - z)**2", "(1 - z)*a_hat''(z)/(2*(1 - z))", "b2/2"),
     (
         "(2*(1 - a_hat(z)) - 2*(1 - z)*a_hat'(z) - (1 - z)**2*a_hat''(z))/(1 - z)**3",
-        "-(1 - z)**2*a_hat'''(z)/(-3*(1 - z)**2)",
+        "(1 - z)**2*a_hat'''(z)/(3*(1 - z)**2)",
         "b3/3",
     ),
     (
-        "(6*(1 - a_hat(z)) - 6*(1 - z)*a_hat'(z) - 3*(1 - z)**2*a_hat''(z) - (1 - z)**3*a_hat'''(z))/(1 - z)**4",
-        "-(1 - z)**3*a_hat''''(z)/(-4*(1 - z)**3)",
+        "(6*(1 - a_hat(z)) - 6*(1 - z)*a_hat'(z) - 3*(1 - z)**2*a_hat''(z)"
+        " - (1 - z)**3*a_hat'''(z))/(1 - z)**4",
+        "(1 - z)**3*a_hat''''(z)/(4*(1 - z)**3)",
         "b4/4",
     ),
 ]
@@ -34,7 +35,7 @@ def higher_moments(d, queue):
     scaled = {k: d.define(f"b{k} == lambda**{k}*m{k}") for k in (2, 3, 4)}
 
     d.proof()
-    d.text("These are the derivatives of `a_hat(z)` at 1.")
+    d.text("The numbers just defined are the derivatives of `a_hat(z)` at 1.")
     at_one = {k: d.calc(f"a_hat{primes(k)}(1)").eq(f"b{k}", by=d.model()) for k in scaled}
     at_one[1] = balance["slope"]
     d.text("The function that takes up the 0/0 is")
@@ -56,9 +57,9 @@ def higher_moments(d, queue):
 
     d.text("In terms of `h(z)` the transform has no singularity left:")
     product = d.calc("(1 - h(z))*pi_hat(z)").eq("(1 - rho)*a_hat(z)", by=[balance["transform"], h])
-    d.text("Differentiating this product gives each factorial moment from the earlier ones.")
     falling2 = d.cite(FACTORIAL_MOMENTS, "lim_up(pi_hat''(z), z, 1) == E[X_inf*(X_inf - 1)]")
     falling3 = d.cite(FACTORIAL_MOMENTS, "lim_up(pi_hat'''(z), z, 1) == E[X_inf*(X_inf - 1)*(X_inf - 2)]")
+    d.text("The mean is known, and differentiating the product gives each limit from the earlier ones.")
     first = d.calc("lim_up(pi_hat'(z), z, 1)").eq(
         "rho + b2/(2*(1 - rho))", by=[mean["as_limit"], mean["in_moments"], scaled[2]]
     )
@@ -109,14 +110,16 @@ def higher_moments(d, queue):
             by=[falling3, falling2, mean["as_limit"]],
         )
         .eq(
-            "rho + (14*b2 + 8*b3 + b4)/(4*(1 - rho)) + b2*(3*b2 + b3)/(1 - rho)**2 + 3*b2**3/(4*(1 - rho)**3)",
+            "rho + (14*b2 + 8*b3 + b4)/(4*(1 - rho)) + b2*(3*b2 + b3)/(1 - rho)**2"
+            " + 3*b2**3/(4*(1 - rho)**3)",
             by=[first, second, third],
         )
     )
     d.conclude(cube, library=number.moment(3), name="third_moment")
     d.note(
-        """The library takes another route to these moments: it divides the Taylor series of the numerator
-        of the transform by that of the denominator. Both formulas above are checked against what it returns."""
+        """The library takes another route to these moments: it divides the Taylor series of the
+        numerator of the transform by that of the denominator. Both formulas above are checked against
+        what it returns."""
     )
 
 

@@ -6,7 +6,7 @@ from ._chapter import FACTORIAL_MOMENTS, NOTES, QUEUE
 
 NO_THIRD_MOMENT = Fact(
     "dominated convergence",
-    "The product `(1 - z)*j*z**(j - 3)` is bounded in `j` and `z`, and the `a[j]` have a second moment.",
+    "The `p[j]` have a second moment, and `(1 - z)*j*z**(j - 3)` is bounded for `j >= 3` and tends to 0.",
 )
 
 
@@ -31,6 +31,7 @@ def mean(d, queue):
     d.text("By the quotient rule the derivative of the transform has the two parts")
     top = d.define("N(z) == (1 - rho)*(a_hat(z)*(1 - a_hat(z)) + z*(z - 1)*a_hat'(z))")
     bottom = d.define("D(z) == (z - a_hat(z))**2")
+    d.text("so that")
     quotient = d.calc("pi_hat'(z)").eq("N(z)/D(z)", by=[balance["transform"].diff("z"), top, bottom])
 
     d.text("Both parts vanish at `z == 1`. This is the first 0/0.")
@@ -62,10 +63,12 @@ def mean(d, queue):
     d.text("and one term that seems to need a third moment, but does not:")
     rest = d.define("r(z) == (1 - z)*a_hat'''(z)")
     negligible = d.cite(NO_THIRD_MOMENT, "lim_up(r(z), z, 1) == 0")
+    d.text("Differentiate both parts once more.")
     third = [
         d.calc("lim_up(N''(z), z, 1)")
         .eq(
-            "lim_up((1 - rho)*(2*(1 - a_hat'(z))*a_hat'(z) + (4*z - 1 - 2*a_hat(z))*a_hat''(z) - z*r(z)), z, 1)",
+            "lim_up((1 - rho)*(2*(1 - a_hat'(z))*a_hat'(z)"
+            " + (4*z - 1 - 2*a_hat(z))*a_hat''(z) - z*r(z)), z, 1)",
             by=d.limit(top.diff("z", 2), rest),
         )
         .eq("(1 - rho)*(2*(1 - rho)*rho + lambda**2*m2)", by=d.limit(total, slope, curvature, negligible)),
@@ -77,8 +80,8 @@ def mean(d, queue):
         .eq("2*(1 - rho)**2", by=d.limit(total, slope)),
     ]
 
-    d.text("The last limit is not zero, so two applications of the rule are enough.")
     moment = d.cite(FACTORIAL_MOMENTS, "lim_up(pi_hat'(z), z, 1) == E[X_inf]", name="as_limit")
+    d.text("The limit of `D''(z)` is not zero, so two applications of the rule are enough.")
     in_moments = (
         d.calc("E[X_inf]", name="in_moments")
         .eq("lim_up(pi_hat'(z), z, 1)", by=moment)

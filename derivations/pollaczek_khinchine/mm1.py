@@ -4,7 +4,9 @@ from symqueue import MG1, Exponential, Fact, derivation
 
 from ._chapter import NOTES
 
-UNIQUENESS = Fact("the uniqueness of generating functions", "Equal power series have equal coefficients.")
+UNIQUENESS = Fact(
+    "the uniqueness of generating functions", "A count's law is determined by its generating function."
+)
 
 
 @derivation("Exponential service", source=NOTES, model=MG1("lambda", Exponential("mu")))
@@ -32,6 +34,7 @@ def mm1(d, queue):
         .eq("(1 - rho)/(1 - rho*z)")
     )
     d.conclude(transform, library=queue.number_in_system.pgf(z), name="transform")
+    d.text("Its terms are the probabilities.")
     series = (
         d.calc("Sum(pi[j]*z**j, (j, 0, oo))")
         .eq("pi_hat(z)", by=general["series"])
@@ -39,3 +42,10 @@ def mm1(d, queue):
         .eq("Sum((1 - rho)*rho**j*z**j, (j, 0, oo))")
     )
     d.conclude(d.cite(UNIQUENESS, "pi[j] == (1 - rho)*rho**j", given=series), name="geometric")
+
+    d.slip(
+        f"""Step 3 of the notes has `pi_hat(z)` where it means `a_hat(z)`, as in {general["a"]}.
+        Exponential service is enough to tell the two apart.""",
+        "pi_hat(z) == g_hat(lambda*(1 - z))",
+        by=d.model(transform),
+    )

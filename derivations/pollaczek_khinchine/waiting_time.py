@@ -74,6 +74,7 @@ def waiting_time(d, queue):
     )
     d.conclude(sojourn, library=queue.sojourn_time.lst(s), name="sojourn")
     parts = d.cite(INDEPENDENCE, "w_hat(s) == t_hat(s)/g_hat(s)")
+    d.text("Dividing the service out leaves the wait.")
     wait = d.calc("w_hat(s)").eq("(1 - rho)*s/(s - lambda + lambda*g_hat(s))", by=[parts, sojourn])
     d.conclude(wait, library=queue.waiting_time.lst(s), name="wait")
     d.text(
@@ -101,13 +102,13 @@ def waiting_time(d, queue):
     d.text("It starts from `w[0] == 1`, and its first two steps are these.")
     first = (
         d.calc("w[1]")
-        .eq("lambda/(1 - rho)*(m[2]/2)*w[0]", by=recursion.at(n=1))
+        .eq("lambda*m[2]*w[0]/(2*(1 - rho))", by=recursion.at(n=1))
         .eq("lambda*m[2]/(2*(1 - rho))", by=moment.at(k=0))
     )
     d.conclude(first, library=queue.waiting_time.mean(), name="mean")
     second = (
         d.calc("w[2]")
-        .eq("lambda/(1 - rho)*(m[2]*w[1] + (m[3]/3)*w[0])", by=recursion.at(n=2))
+        .eq("lambda*(3*m[2]*w[1] + m[3]*w[0])/(3*(1 - rho))", by=recursion.at(n=2))
         .eq("lambda**2*m[2]**2/(2*(1 - rho)**2) + lambda*m[3]/(3*(1 - rho))", by=[first, moment.at(k=0)])
     )
     d.conclude(second, library=queue.waiting_time.moment(2), name="second_moment")

@@ -32,6 +32,7 @@ class LittleO(Expr):
 
     is_commutative = True
     is_number = False
+    _is_remainder = True  # Printers set it last in a sum.
 
     def __new__(cls, scale: Any, variable: Any = None, occurrence: Any = None) -> LittleO:
         scale = sympy.sympify(scale, strict=True)

@@ -76,7 +76,7 @@ class _Limits(Premises):
 
     def _given(self, limit: Lim) -> sp.Expr | None:
         for side in dict.fromkeys([limit.side, 0]) if self._about_limits else ():
-            value = self.reduced(Lim(*limit.args[:3], side))
+            value = self.reduced(Lim(limit.body, limit.variable, limit.point, side))
             if not value.has(Lim):
                 return value
         return None
@@ -108,11 +108,11 @@ class _Limits(Premises):
         x = _near(before.variable.name)
         bodies = [substitute(limit.body, {limit.variable: x}) for limit in (before, after)]
         inside = self.context.inside(before, x).fresh()
-        verdict = inside.equal(*bodies, self.claims)
+        verdict = inside.equal(bodies[0], bodies[1], self.claims)
         inside.ledger.nonzero.clear()  # They are among the verdict's conditions.
         self.context.ledger.absorb(inside.ledger)
         written = {
-            sign * factor.as_base_exp()[0]
+            numerator(sign * factor.as_base_exp()[0])
             for body in bodies
             for divisor in denominators(body)
             for form in (inside.normal(divisor), self.reduced(divisor, inside.fresh()))
@@ -122,7 +122,7 @@ class _Limits(Premises):
         needed = [
             c
             for c in verdict.conditions
-            if not (c.has(x) and isinstance(c, sp.Ne) and c.lhs - c.rhs in written)
+            if not (c.has(x) and isinstance(c, sp.Ne) and numerator(evaluated(c.lhs - c.rhs)) in written)
         ]
         back = {x: before.variable}
         residual = verdict.residual if verdict.residual is None else substitute(verdict.residual, back)

@@ -48,7 +48,7 @@ class ByExpansion(Rule):
             return Verdict(Status.UNDECIDED, reason=str(error))
         return Verdict(
             Status.UNDECIDED,
-            reason="an expansion is an equation that ends in remainders of one variable, or takes a limit at 0",
+            reason="an expansion must end in remainders of one variable, or take a limit at 0",
         )
 
 
@@ -122,13 +122,13 @@ class _Expanding(Premises):
                 reason = f"{place}the coefficient of {plain(x**power)} is {found}, not {written}"
                 return replace(verdict, reason=reason)
         if actual.order < claimed.order:
-            follows = x ** int(actual.order)
+            follows, wanted = x ** int(actual.order), x ** int(claimed.order)
             witness = follows * sp.sqrt(x)
             return Verdict(
                 Status.REFUTED,
                 counterexample={f"o({plain(follows)})": witness},
                 residual=witness,
-                reason=f"{place}the remainder is o({plain(follows)}), not o({plain(x ** int(claimed.order))})",
+                reason=f"{place}the remainder is o({plain(follows)}), not o({plain(wanted)})",
             )
         return Verdict(Status.PROVED)
 

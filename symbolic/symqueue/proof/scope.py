@@ -297,7 +297,9 @@ class Scope:
                 continue
             table[name] = latex
             for order in range(1, 7) if "#" not in latex else ():
-                if latex.endswith("^*"):
+                if order > 3:
+                    table[name + "'" * order] = f"{{{latex}}}^{{({order})}}"
+                elif latex.endswith("^*"):
                     table[name + "'" * order] = latex[:-1] + "{*" + r"\prime" * order + "}"
                 else:
                     table[name + "'" * order] = (f"{{{latex}}}" if "^" in latex else latex) + "'" * order
