@@ -6,7 +6,7 @@ from ._chapter import PAPER, QUEUE, TAKACS
 
 RECURSION = Fact(
     "the balance over one service",
-    "Each departure removes a customer. After one that empties the system, the next to leave must first arrive.",
+    "Each departure removes a customer. If it empties the system, the next to leave must first arrive.",
 )
 TRANSFORM = Fact(
     "the meaning of the transform", "It is the mean of a positive quantity, and so is positive itself."

@@ -9,7 +9,7 @@ CAUCHY = Fact(
 )
 UNIFORM = Fact(
     "the uniform convergence of a geometric series",
-    "On the unit circle the terms are dominated by powers of `y` or of `t`, so sum and integral change places.",
+    "On the unit circle the terms are dominated by powers of `y` or of `t`, so sum and integral commute.",
 )
 AT_LEAST_ONE = Fact("the meaning of a busy period", "It serves at least one customer.")
 
@@ -48,9 +48,7 @@ def excess_transform(d, queue):
         .eq("contour(Sum(y**(k - n)*F_star(u)/u**(k + 1), (k, n + 1, oo)), u)", by=inner)
         .eq("y*contour(F_star(u)/((u - y)*u**(n + 1)), u)", why="geometric series")
     )
-    d.slip(
-        f"The paper claims {excess} for `y == 1` too. Then the series diverges and the pole lies on the contour."
-    )
+    d.slip(f"The paper claims {excess} for `y == 1` too, where the series diverges on the contour.")
     d.text("Now sum over `n` in the same way.")
     outer = d.cite(
         UNIFORM,

@@ -15,9 +15,7 @@ def renewal_equivalence(d, queue):
     z = d.variable("z", "0 < z <= 1")
     d.variable("n", "n >= 0", integer=True)
 
-    d.text(
-        "The forward recurrence time counts the departures until the queue is empty; none, if it is empty now:"
-    )
+    d.text("The forward recurrence time counts the departures until the queue is empty, if it is not now:")
     forward = d.define(
         "mu(n) == nu(n)*I[X[n] != 0]", "the forward recurrence time at departure `n`", name="mu"
     )

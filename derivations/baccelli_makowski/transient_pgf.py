@@ -30,9 +30,7 @@ def transient_pgf(d, queue):
     d.variable("k", "k >= 0", integer=True)
     d.random("tau[k]", "the `k`th departure to leave the queue empty", integer=True)
 
-    d.text(
-        "Start empty, and let `tau[0] == 0`, `tau[1]`, `tau[2]` and so on be the renewals. The two ingredients are"
-    )
+    d.text("Start empty, and let `tau[0] == 0`, `tau[1]`, `tau[2]` and so on be the renewals. Write")
     d.define("R(n) == Sum(P[tau[k] == n], (k, 0, oo))", "the chance of a renewal at departure `n`", name="R")
     d.define(
         "g(y, n) == E[y**mu(n)*I[tau[1] > n]]",

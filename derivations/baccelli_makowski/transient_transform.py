@@ -58,7 +58,8 @@ def transient_transform(d, queue):
         d.calc("lim_up((1 - t)*N_star(z, t), t, 1)")
         .eq(f"lim_up((1 - t)*({top})/((1 - Z(t))*(z - t*a(z))), t, 1)", by=d.limit(closed))
         .eq(
-            f"lim_up(({top} + (1 - t)*(z*Z'(t) + (1 - z)*a(z)))/(Z'(t)*(z - t*a(z)) + (1 - Z(t))*a(z)), t, 1)",
+            f"lim_up(({top} + (1 - t)*(z*Z'(t) + (1 - z)*a(z)))"
+            "/(Z'(t)*(z - t*a(z)) + (1 - Z(t))*a(z)), t, 1)",
             by=d.lhopital(roots["top"]),
         )
         .eq("(1 - rho)*(1 - z)*a(z)/(a(z) - z)", by=d.limit(roots["top"], busy["slope"]))

@@ -33,7 +33,7 @@ class _Bracketed(sp.Expr):
     """`letter[subject | given]`, where `given` holds events and sigma-fields."""
 
     is_commutative = True
-    is_real = True
+    is_real: bool | None = True
     is_number = False
     letter = ""
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 import sympy as sp
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from symqueue.proof.derivation import Derivation
 
 Reason = Rule | Equation | Sequence[Equation] | None
-Formula = str | int | sp.Expr
+Formula: TypeAlias = str | int | sp.Expr
 
 
 def as_rule(by: Reason) -> Rule:
@@ -110,7 +110,7 @@ class Chain(Equation):
         step = checked_step(before, relation, after, rule, context, reason, derivation._line())
         self._steps.append(replace(step, breaks=_breaks(breaks, after)))
         self._relation = overall
-        self._needs += [condition for condition in step.conditions if not condition.has(sp.Sum)]
+        self._needs += [condition for condition in step.conditions if condition.rhs is not sp.oo]
         self._facts += derivation._account(context.ledger)
         relation_so_far = sp.Rel(self._start, after, "==" if overall == "=" else overall, evaluate=False)
         self._claim = derivation._claim(relation_so_far, (*self._where, *self._needs), self._facts)

@@ -174,9 +174,9 @@ class Context:
     def _one_name_unfolded(self, expr: sp.Expr) -> Iterable[sp.Expr]:
         for atom in dict.fromkeys(surface(expr)):
             meaning = self.scope.meaning(atom)
-            if meaning and meaning.kind == "defined" and not meaning.body.has(Expectation, *BINDERS):
-                if (value := self.scope.unfolded_once(atom)) is not None:
-                    yield normal(replace_surface(expr, {atom: value}), Context(self.scope))
+            value = self.scope.unfolded_once(atom) if meaning and meaning.kind == "defined" else None
+            if value is not None and not value.has(Expectation, *BINDERS):
+                yield normal(replace_surface(expr, {atom: value}), Context(self.scope))
 
 
 def _factors(expr: sp.Expr) -> list[sp.Expr]:

@@ -90,7 +90,7 @@ class Derivation(Draft):
         integer: bool = False,
         adapted_to: str | None = None,
     ) -> sp.Expr:
-        """Declares a random variable `S` or a sequence `X[n]`; `adapted_to="F"` says that F[n] reveals X[n]."""
+        """Declares a random `S` or `X[n]`. With `adapted_to="F"`, the history F[n] reveals X[n]."""
         head = self._head(name, integer)
         return self._declare(Meaning("random", head, integer, filtration=adapted_to, latex=latex), meaning)
 

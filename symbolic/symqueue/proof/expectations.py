@@ -131,18 +131,12 @@ def towered(expr: sp.Basic, context: Context) -> sp.Basic:
         variable, body, inside = forms.opened(expr, context)
         return forms.rebound(expr, variable, towered(body, inside))
     expr = rebuild(expr, [towered(argument, context) for argument in expr.args])
-    if isinstance(expr, Expectation):
-        factors = sp.Mul.make_args(expr.subject)
-        for index, inner in enumerate(factors):
-            if (
-                isinstance(inner, Expectation)
-                and inner.given
-                and not any(isinstance(g, Event) for g in inner.given)
-            ):
-                rest = sp.Mul(*factors[:index], *factors[index + 1 :])
-                if is_known(Expectation(rest, *expr.given), inner.given, context) and is_known(
-                    rest, inner.given, context
-                ):
-                    if all(is_known(g, inner.given, context) for g in expr.given if isinstance(g, Event)):
-                        return Expectation(rest * inner.subject, *expr.given)
+    factors = sp.Mul.make_args(expr.subject) if isinstance(expr, Expectation) else ()
+    for index, inner in enumerate(factors):
+        if not isinstance(inner, Expectation) or any(isinstance(part, Event) for part in inner.given):
+            continue
+        rest = sp.Mul(*factors[:index], *factors[index + 1 :])
+        revealed = [rest, *(part for part in expr.given if not _within(part, inner.given, context))]
+        if inner.given and all(is_known(part, inner.given, context) for part in revealed):
+            return Expectation(rest * inner.subject, *expr.given)
     return expr

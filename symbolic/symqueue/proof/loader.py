@@ -25,7 +25,7 @@ _PACKAGES = itertools.count()
 
 
 def check_paths(paths: Iterable[str | Path] = ()) -> list[Result]:
-    """The results of the scripts at `paths`, files or folders, in reading order; by default the bundled ones."""
+    """The results of the scripts or folders at `paths`, in reading order; by default the bundled ones."""
     with Session() as session:
         return [session.result(path) for path in session.collect(paths)]
 
@@ -86,7 +86,7 @@ class Session:
         for script in found:
             if by_id.setdefault(self.id_of(script), script) != script:
                 raise DerivationError(
-                    f"{by_id[self.id_of(script)]} and {script} have the same id; give the folder that holds both"
+                    f"{by_id[self.id_of(script)]} and {script} have one id; give the folder that holds both"
                 )
         return list(by_id.values())
 

@@ -43,7 +43,7 @@ def normal(expr: sp.Basic, context: Context) -> sp.Basic:
         return _binder(expr, context)
     arguments = [normal(argument, context) for argument in expr.args]
     if expr.is_Pow:
-        return _power(*arguments, context)
+        return _power(arguments[0], arguments[1], context)
     if expr.is_Relational:
         return expr.func(*arguments, evaluate=False)
     if is_atom(expr):
@@ -53,10 +53,10 @@ def normal(expr: sp.Basic, context: Context) -> sp.Basic:
 
 def _on_event(atom: sp.Basic, context: Context) -> sp.Basic:
     """On the event X == 0, X is 0."""
-    for condition in context.conditions:
-        if isinstance(condition, sp.Eq) and condition.lhs == atom and context.scope.is_random(atom):
-            if not context.scope.is_random(condition.rhs):
-                return normal(condition.rhs, context)
+    is_random = context.scope.is_random
+    for known in context.conditions:
+        if isinstance(known, sp.Eq) and known.lhs == atom and is_random(atom) and not is_random(known.rhs):
+            return normal(known.rhs, context)
     return atom
 
 
@@ -129,7 +129,8 @@ def _binder(binder: sp.Basic, context: Context) -> sp.Basic:
     ]
     context.ledger.absorb(inside.ledger)
     if isinstance(binder, sp.Sum):
-        return sums.summation(body, variable, *binder.args[1][1:], context)
+        _, first, last = binder.args[1]
+        return sums.summation(body, variable, first, last, context)
     if isinstance(binder, ContourIntegral):
         return sums.contour(body, variable, context)
     if isinstance(binder, Coefficient) and (order := binder.args[2]).is_Integer and order >= 0:
@@ -149,10 +150,8 @@ def linear_parts(expr: sp.Expr, varies: Callable[[sp.Basic], bool]) -> dict[sp.E
         pairs = [(sp.S.One, sp.S.One)]
         for factor in expr.args if expr.is_Mul else [expr.base] * int(expr.exp):
             pairs = [(p * q, c * e) for p, c in pairs for q, e in linear_parts(factor, varies).items()]
-    elif (
-        (isinstance(expr, sp.exp)
-        and (terms := by_algebra(sp.expand, expr.exp)) != expr.exp)
-        or (isinstance(expr, sp.exp) and terms.is_Add)
+    elif (isinstance(expr, sp.exp) and (terms := by_algebra(sp.expand, expr.exp)) != expr.exp) or (
+        isinstance(expr, sp.exp) and terms.is_Add
     ):
         return linear_parts(sp.Mul(*map(sp.exp, sp.Add.make_args(terms))), varies)
     else:

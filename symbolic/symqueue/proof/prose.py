@@ -2,6 +2,7 @@
 
 import re
 from contextvars import ContextVar
+from typing import TypeAlias
 
 import sympy as sp
 
@@ -9,7 +10,7 @@ from symqueue.errors import DerivationError
 from symqueue.proof.record import EquationRef, ResultRef, Text
 from symqueue.proof.scope import Scope
 
-Mention = EquationRef | ResultRef | sp.Basic
+Mention: TypeAlias = EquationRef | ResultRef | sp.Basic
 
 # What the f-strings of the running script refer to. Each leaves its index between private-use characters.
 MENTIONS: ContextVar[list[Mention]] = ContextVar("mentions")

@@ -74,9 +74,9 @@ def rewrites(claim: Claim, context: Context) -> Iterator[Rewrite]:
 
 def rewritten(expr: sp.Basic, rewrite: Rewrite, context: Context) -> sp.Basic:
     """A normal `expr` with each instance of the atom replaced. The result is not normal."""
-    if expr == rewrite.atom or (expr.args and same_head(rewrite.atom, expr)):
-        if (value := _replacement(expr, rewrite, context)) is not None:
-            return value
+    is_candidate = expr == rewrite.atom or (expr.args and same_head(rewrite.atom, expr))
+    if is_candidate and (value := _replacement(expr, rewrite, context)) is not None:
+        return value
     if not expr.args or binds_otherwise(expr) or isinstance(expr, sp.IndexedBase):
         return expr
     if not _may_hold(expr, rewrite.atom):

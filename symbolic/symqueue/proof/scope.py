@@ -123,7 +123,7 @@ def _ranging(kind: type) -> Callable[..., sp.Expr]:
     return build
 
 
-_OPERATORS = {
+_OPERATORS: dict[str, Any] = {
     **{kind.__name__: _ranging(kind) for kind in (sp.Sum, sp.Product, sp.Integral)},
     "contour": ContourIntegral,
     "coefficient": Coefficient,
