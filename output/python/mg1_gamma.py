@@ -614,7 +614,7 @@ def busy_root(y: _Number, *, lam: _Number, k: _Number, mu: _Number) -> Any:
 def renewal_kernel(t: _Number, *, lam: _Number, k: _Number, mu: _Number) -> Any:
     """R*(t), the sum of t**n P(X_n = 0) over departures n, from an empty start.
 
-        (1 - CountRoot(Lambda((w, y), y*(mu/(mu + lam*(1 - w)))**k), t))**(-1)
+        1/(1 - CountRoot(Lambda((w, y), y*(mu/(mu + lam*(1 - w)))**k), t))
 
     Requires lam, k, mu > 0; Abs(t) < 1.
     """
@@ -643,10 +643,10 @@ def transient_transform(
 ) -> Any:
     """N*(z, t), the sum of t**n E[z**X_n] over departures n, from X_0 = initial.
 
-        (z**(initial + 1)*(1 - CountRoot(Lambda((w, y), y*(mu/(mu + lam*(1 - w)))**k), t)) -
-        t*(mu/(mu + lam*(1 - z)))**k*(1 - z)*CountRoot(Lambda((w, y), y*(mu/(mu + lam*(1 - w)))**k),
-        t)**initial)*(1 - CountRoot(Lambda((w, y), y*(mu/(mu + lam*(1 - w)))**k), t))**(-1)/(z -
-        t*(mu/(mu + lam*(1 - z)))**k)
+        (z**(initial + 1)*(1 - CountRoot(Lambda((w, y), y*(mu/(mu + lam*(1 - w)))**k), t)) - t*(1 -
+        z)*(mu/(mu + lam*(1 - z)))**k*CountRoot(Lambda((w, y), y*(mu/(mu + lam*(1 - w)))**k),
+        t)**initial)/((1 - CountRoot(Lambda((w, y), y*(mu/(mu + lam*(1 - w)))**k), t))*(z -
+        t*(mu/(mu + lam*(1 - z)))**k))
 
     Requires lam, k, mu > 0; Abs(t) < 1.
     """
@@ -1372,7 +1372,7 @@ def _transient_transform(
     e47 = abs(x44) * m.log_size(z)
     x49 = x25 * m.power(z, x44)
     e51 = abs(initial) * e24
-    x53 = t * m.power(x22, initial) * x35 * x28
+    x53 = m.power(x22, initial) * t * x35 * x28
     x54 = x49 - x53
     e60 = ((e26 + e47 + 4) * abs(x49) + (e51 + e37 + 8) * abs(x53)) / abs(x54)
     e65 = (e24 + e32 + e37 + e47 + e51) / 1000000000

@@ -743,7 +743,7 @@ def busy_root(y: _Number, *, lam: _Number, lst: _Transform) -> Any:
 def renewal_kernel(t: _Number, *, lam: _Number, lst: _Transform) -> Any:
     """R*(t), the sum of t**n P(X_n = 0) over departures n, from an empty start.
 
-        (1 - CountRoot(Lambda((w, y), y*S^*(lam*(1 - w))), t))**(-1)
+        1/(1 - CountRoot(Lambda((w, y), y*S^*(lam*(1 - w))), t))
 
     Requires lam > 0; Abs(t) < 1.
     """
@@ -772,8 +772,8 @@ def transient_transform(
     """N*(z, t), the sum of t**n E[z**X_n] over departures n, from X_0 = initial.
 
         (z**(initial + 1)*(1 - CountRoot(Lambda((w, y), y*S^*(lam*(1 - w))), t)) - t*(1 -
-        z)*S^*(lam*(1 - z))*CountRoot(Lambda((w, y), y*S^*(lam*(1 - w))), t)**initial)*(1 -
-        CountRoot(Lambda((w, y), y*S^*(lam*(1 - w))), t))**(-1)/(z - t*S^*(lam*(1 - z)))
+        z)*CountRoot(Lambda((w, y), y*S^*(lam*(1 - w))), t)**initial*S^*(lam*(1 - z)))/((1 -
+        CountRoot(Lambda((w, y), y*S^*(lam*(1 - w))), t))*(z - t*S^*(lam*(1 - z))))
 
     Requires lam > 0; Abs(t) < 1.
     """
@@ -1597,7 +1597,7 @@ def _transient_transform(m: Any, z: Any, t: Any, initial: Any, lam: Any, lst: An
     e42 = abs(x39) * m.log_size(z)
     x44 = x24 * m.power(z, x39)
     e46 = abs(initial) * e23
-    x48 = t * m.power(x21, initial) * x27 * x30
+    x48 = m.power(x21, initial) * t * x27 * x30
     x49 = x44 - x48
     e55 = ((e25 + e42 + 4) * abs(x44) + (e46 + e32 + 6) * abs(x48)) / abs(x49)
     value = x49 / (x24 * x34)

@@ -53,6 +53,13 @@ def test_side_conditions_and_unproved_steps_are_shown():
     assert "checked numerically only" in fragment
 
 
+def test_a_reason_lists_equations_in_order_with_runs_as_ranges():
+    end, xi, limit = (record.EquationRef(f"a/first:{name}") for name in ("end", "xi", "limit"))
+    blocks = (*RESULTS[0].blocks, sample_results.chain("x", ("x", ("by ", limit, ", ", end, ", ", xi))))
+    fragment = latex_files(compose([replace(RESULTS[0], blocks=blocks)], "Title"))["a-first.tex"]
+    assert r"by \eqref{symqueue:a/first:end}--\eqref{symqueue:a/first:limit}" in fragment
+
+
 def test_different_results_never_share_a_label_or_a_file():
     assert len({label(name) for name in ("a b", "a_b", "a.20.b", "a%b")}) == 4
     assert fragment_name("symqueue") != MAIN_FILE

@@ -11,6 +11,7 @@ import sympy as sp
 from sympy.core.alphabets import greeks
 
 from symqueue.emit import layout
+from symqueue.emit.equation_lists import equation_places, with_tidy_list
 from symqueue.errors import NotationError
 from symqueue.notation import arrange
 from symqueue.notation.latex import latex
@@ -25,11 +26,12 @@ _CAVEATS = {"numeric": "checked numerically only", "undecided": "undecided", "re
 def compose(results: Sequence[record.Result], title: str) -> layout.Document:
     """One section for each result, in one chapter for each source."""
     titles = {result.id: result.title for result in results}
+    places = equation_places(results)
     chapters: dict[record.Source | None, list[layout.Section]] = {}
     notation: dict[tuple[str, layout.Prose], layout.NotationRow] = {}
     sources = [result.source for result in results]
     for result in results:
-        composer = _Composer(result, titles)
+        composer = _Composer(result, titles, places)
         chapters.setdefault(result.source, []).append(composer.section())
         sources += [fact.source for fact in result.rests_on]
         for row in composer.notation():
@@ -70,6 +72,10 @@ def _listed(items: Sequence[Any]) -> layout.Prose:
     return tuple(part for pair in zip(items, joints, strict=False) for part in pair if part)
 
 
+def _letters(index: int) -> str:
+    return chr(ord("A") + index % 26) * (1 + index // 26)
+
+
 def _is_convergence(condition: sp.Basic) -> bool:
     return isinstance(condition, sp.StrictLessThan) and condition.rhs is sp.oo and condition.lhs.has(sp.Sum)
 
@@ -102,9 +108,11 @@ def _merged(last: layout.Block, block: layout.Block) -> layout.Block | None:
 
 
 class _Composer:
-    def __init__(self, result: record.Result, titles: Mapping[str, str]) -> None:
+    def __init__(self, result: record.Result, titles: Mapping[str, str], places: Mapping[str, int]) -> None:
+        self.places = places
         self.result = result
         self.titles = dict(titles)
+        self.others = sorted(result.uses, key=lambda name: [*titles, name].index(name))
 
     def section(self) -> layout.Section:
         result = self.result
@@ -116,7 +124,6 @@ class _Composer:
                 blocks.append(replace(block, continues=isinstance(blocks[-1], layout.Display)))
             else:
                 blocks.append(block)
-        order = {name: place for place, name in enumerate(self.titles)}
         return layout.Section(
             result.id,
             result.title,
@@ -124,7 +131,7 @@ class _Composer:
             _reference(result.source) if result.source else None,
             tuple(map(_punctuated, blocks, [*blocks[1:], None])),
             tuple(dict.fromkeys(fact.name for fact in result.rests_on)),
-            tuple(self.link(used) for used in sorted(result.uses, key=lambda name: order.get(name, -1))),
+            tuple(map(self.link, self.others)),
             self.conditions(),
             result.counts,
         )
@@ -169,7 +176,7 @@ class _Composer:
     def chain(self, chain: record.Chain) -> layout.Equation:
         lines = []
         for step in chain.steps:
-            reason = self.prose(step.reason)
+            reason = self.prose(with_tidy_list(step.reason, self.places, self.result.id))
             if caveat := _CAVEATS.get(str(step.status)):
                 reason += (f"; {caveat}" if reason else caveat,)
             formula = self.formula(step.expr)
@@ -200,7 +207,10 @@ class _Composer:
         if title:
             self.titles.setdefault(result, title)
         title = self.titles.get(result, result)
-        return layout.Link(anchor or result, anchor is not None, title, result == self.result.id)
+        if result != self.result.id and result not in self.others:
+            self.others.append(result)
+        mark = _letters(self.others.index(result)) if result != self.result.id else ""
+        return layout.Link(anchor or result, anchor is not None, title, mark)
 
     def prose(self, text: record.Text) -> layout.Prose:
         return tuple(map(self.span, text))

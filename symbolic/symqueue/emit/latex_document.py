@@ -62,6 +62,7 @@ def _environment(templates: Path | None) -> jinja2.Environment:
     )
     environment.filters.update(
         cite=tex_prose.cite,
+        link=tex_prose.link,
         ems=tex_prose.ems,
         label=tex_prose.label,
         displays=tex_display.displays,

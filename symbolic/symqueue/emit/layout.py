@@ -24,8 +24,8 @@ class Link:
     to_equation: bool
     title: str
     """Of the result that is, or holds, the target."""
-    local: bool
-    """Whether the target is in the same section, and so is certainly there."""
+    mark: str
+    """A letter for that result, to stand in for a number that is absent. Empty within the same section."""
     kind: ClassVar[str] = "link"
 
 

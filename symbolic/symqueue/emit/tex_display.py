@@ -11,7 +11,6 @@ from symqueue.emit.tex_prose import Tex, label, prose, prose_width
 LINE = 32.6  # ems: the narrowest text of LaTeX's standard one-column classes, so fragments fit any of them
 _NUMBER = 3.8  # an equation number with the space before it
 _GAP, _COLUMN_GAP = 1.2, 2.0  # between a formula and its reason: at least, and if there is room
-_NARROWEST = 6.5  # for a reason in which a title may stand in for a number
 _SMALL = 0.89  # the width of \footnotesize text, against normal
 _NOTHING = Tex()
 
@@ -137,10 +136,8 @@ def _is_continuation(draft: _Draft) -> bool:
 
 def _reason_width(reason: layout.Prose, room: float) -> tuple[float, bool]:
     """The ems to allow for a reason, and whether it may have to wrap in them."""
-    usual, alone = (_SMALL * prose_width(reason, alone) for alone in (False, True))
-    if alone > usual:
-        usual = max(usual, min(alone, _NARROWEST))
-    return min(usual, room - 4), alone > min(usual, room - 4)
+    size = _SMALL * prose_width(reason)
+    return min(size, room - 4), size > room - 4
 
 
 def _with_reasons(drafts: Sequence[_Draft], left_width: float, room: float) -> Rows:

@@ -40,11 +40,21 @@ def span(part: str | layout.Formula | layout.Link | layout.Reference) -> Tex:
         return Tex("$" + r" \allowbreak ".join(_LINE_MARKS.sub("", line) for line in lines) + "$")
     if isinstance(part, layout.Reference):
         return cite(part)
+    return link(part)
+
+
+def link(part: layout.Link, keyed: bool = False) -> Tex:
+    """The target's number if the document has it. If not, a result's title, or for an equation its mark.
+
+    With `keyed`, the title comes with the mark, to say what the mark stands for.
+    """
     name = label(part.target)
     number = rf"\eqref{{{name}}}" if part.to_equation else rf"Result~\ref{{{name}}}"
-    if part.local:
+    if not part.mark:
         return Tex(number)
-    return Tex(rf"\ifcsname r@{name}\endcsname {number}\else {words(_stand_in(part))}\fi{{}}")
+    mark, title = f"[{part.mark}]", words(f"“{part.title}”")
+    stand_in = mark if part.to_equation else f"{mark}~{title}" if keyed else title
+    return Tex(rf"\ifcsname r@{name}\endcsname {number}\else {stand_in}\fi{{}}")
 
 
 def cite(reference: layout.Reference, place: str = "") -> Tex:
@@ -59,21 +69,14 @@ def ems(part: layout.Formula) -> float:
     return prose_width((part,))
 
 
-def _stand_in(link: layout.Link) -> str:
-    return f"“{link.title}”"
-
-
-def prose_width(text: layout.Prose, alone: bool = False) -> float:
-    """In ems. `alone` is the case where other fragments are absent, and titles stand in for numbers."""
+def prose_width(text: layout.Prose) -> float:
+    """In ems, at most."""
     total = 0.0
     for part in text:
         if isinstance(part, layout.Formula):
             total += width(part.inline, TEXT)
         elif isinstance(part, layout.Link):
-            absent = alone and not part.local
-            total += text_width(
-                _stand_in(part) if absent else "(10.00)" if part.to_equation else "Result 10.00"
-            )
+            total += text_width("(10.00)" if part.to_equation else f"Result 10.00 {part.title}")
         else:
             total += text_width(part if isinstance(part, str) else f"{part.short} [00]")
     return total
