@@ -53,7 +53,7 @@ def heavy_traffic(d, queue):
     taylor = d.cite(TWO_MOMENTS, "g_hat(s) == 1 - m1*s + m2*s**2/2 + o(s**2)")
     d.text("The other is that of the exponential. Every remainder below is for fixed `t`.")
     step = d.calc("1 - exp(1j*epsilon*t)").eq(
-        "-1j*t*epsilon + t**2*epsilon**2/2 + o(epsilon**2)", by=d.expansion()
+        "-1j*t*epsilon + t**2*epsilon**2/2 + o(epsilon**2)", by=d.expansion(), why="Taylor series"
     )
     d.text("The real part of this is not negative, so one expansion may be put into the other.")
     d.calc("g_hat(rate(epsilon)*(1 - exp(1j*epsilon*t)))").eq(
@@ -73,10 +73,10 @@ def heavy_traffic(d, queue):
             by=[circle, general, rate],
         )
         .eq(
-            "epsilon*(-1j*t*epsilon + t**2*epsilon**2/2 + o(epsilon**2))"
+            "epsilon*(-1j*t*epsilon + (1/2)*t**2*epsilon**2 + o(epsilon**2))"
             "*(1 + 1j*t*epsilon*rate(epsilon)*m1 + o(epsilon))"
             "/(-1j*t*epsilon*(1 - rate(epsilon)*m1)"
-            " + t**2*epsilon**2*(1 - rate(epsilon)*m1 - rate(epsilon)**2*m2)/2 + o(epsilon**2))",
+            " + (1/2)*t**2*epsilon**2*(1 - rate(epsilon)*m1 - rate(epsilon)**2*m2) + o(epsilon**2))",
             by=d.expansion(taylor, rate),
         )
         .eq(
@@ -90,7 +90,7 @@ def heavy_traffic(d, queue):
             why="divide by `-1j*t*epsilon`",
         )
     )
-    d.text("The remainders now vanish in the limit.")
+    d.text("So the denominator is not 0 when `epsilon` is small, and the remainders vanish in the limit.")
     limit = d.calc("lim_down(phi(epsilon, t), epsilon, 0)").eq(
         "1/(1 - 1j*t*m)", by=d.expansion(expanded, taylor, rate)
     )

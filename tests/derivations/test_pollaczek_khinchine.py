@@ -67,11 +67,11 @@ def test_the_scripts_hold_for_concrete_laws(model, names):
     ("name", "right", "wrong"),
     [
         ("mean", "(4*z - 1 - 2*a_hat(z))", "(4*z - 2*a_hat(z))"),
-        ("heavy_traffic", "m2)/2 + o(epsilon**2))", "m2)/2 + o(epsilon**3))"),
+        ("heavy_traffic", "m2) + o(epsilon**2))", "m2) + o(epsilon**3))"),
         (
             "heavy_traffic",
-            "epsilon*(-1j*t*epsilon + t**2*epsilon**2/2",
-            "epsilon*(-1j*t*epsilon + t**2*epsilon**2",
+            "(1/2)*t**2*epsilon**2 +",
+            "t**2*epsilon**2 +",
         ),
     ],
 )
