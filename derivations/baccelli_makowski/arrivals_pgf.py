@@ -8,9 +8,7 @@ RECURSION = Fact(
     "the balance over one service",
     "Each departure removes a customer. If it empties the system, the next to leave must first arrive.",
 )
-TRANSFORM = Fact(
-    "the meaning of the transform", "It is the mean of a positive quantity, and so is positive itself."
-)
+TRANSFORM = Fact("the meaning of the transform", "A service time is not negative, so the mean exists.")
 POISSON = Fact(
     "the Poisson law of arrivals",
     "Given the length `S` of a service, the number of arrivals during it is Poisson with mean `lambda*S`.",

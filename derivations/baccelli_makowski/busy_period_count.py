@@ -79,20 +79,20 @@ def busy_period_count(d, queue):
         for moment, primes in zip(moments, ["'", "''", "'''"], strict=True)
     ]
     d.text("Solving in turn gives")
-    mean = d.calc(moments[0], where="rho < 1").eq("1/(1 - rho)", by=(abel[0], once))
+    slope = d.calc("Z'(1)", where="rho < 1", name="slope").eq("1/(1 - rho)", by=once)
+    mean = d.calc(moments[0], where="rho < 1").eq("1/(1 - rho)", by=(abel[0], slope))
     d.conclude(mean, library=served.mean(), name="mean")
     two = d.calc(moments[1], where="rho < 1").eq(
-        "2*rho/(1 - rho)**2 + lambda**2*m2/(1 - rho)**3", by=(abel[1], twice, once)
+        "2*rho/(1 - rho)**2 + lambda**2*m2/(1 - rho)**3", by=(abel[1], twice, slope)
     )
     d.conclude(two, library=served.factorial_moment(2))
     three = d.calc(moments[2], where="rho < 1").eq(
         "6*rho**2/(1 - rho)**3 + (3*(1 + 2*rho)*lambda**2*m2 + lambda**3*m3)/(1 - rho)**4"
         " + 3*lambda**4*m2**2/(1 - rho)**5",
-        by=(abel[2], thrice, twice, once),
+        by=(abel[2], thrice, twice, slope),
     )
     d.conclude(three, library=served.factorial_moment(3))
     d.text(f"At `rho == 1` no finite slope satisfies {once}: the busy period ends, but its mean is infinite.")
-    d.calc("Z'(1)", where="rho < 1", name="slope").eq("1/(1 - rho)", by=once)
 
     d.text(f"Equation {root} has just the form from which a power series can be read off.")
     lagrange = d.cite(

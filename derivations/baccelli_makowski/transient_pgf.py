@@ -38,6 +38,7 @@ def transient_pgf(d, queue):
     )
 
     d.proof()
+    d.text("The forward recurrence time starts afresh at every renewal.")
     solution = d.cite(
         LAST_RENEWAL, "E[y**mu(n)] == Sum(R(j)*g(y, n - j), (j, 0, n))", given=renewal["renewal"]
     )

@@ -77,6 +77,13 @@ STEPS = {
         "Sum(z**k*f(k), (k, 0, oo))",
         "0",
     ),
+    "index and constant": (
+        'e = d.cite(FACT, "f(k) == g(k)")',
+        "Sum(f(k), (k, 0, n))",
+        "e",
+        None,
+        "Sum(g(k), (k, 0, n))",
+    ),
     "capture": (
         'e = d.define("f(x) == Sum(x*g(k), (k, 0, oo))")',
         "f(k)",

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 _ROUNDS = 3
 _ORIENTATIONS = 8
+_MAX_NODES = 1500
 
 
 def deduce(
@@ -59,6 +60,13 @@ def _termwise(before: sp.Expr, after: sp.Expr, equations: Sequence[Claim], conte
         return False
     variable = before.args[1][0]
     if len(before.args) > 2 or any(hypothesis.has(variable) for hypothesis in context.hypotheses):
+        return False
+    # Under the sum the name is an index. A premise about a constant of that name says nothing of it.
+    meaning = context.scope.meaning(variable)
+    if (meaning and meaning.kind != "variable") or any(
+        variable not in claim.variables and any(variable in part.free_symbols for part in claim.parts)
+        for claim in equations
+    ):
         return False
     inside = context.inside(before, variable).fresh()
     verdict = deduce(before.args[0], "=", after.args[0], equations, inside)
@@ -97,8 +105,9 @@ def _attempts(
     choices = [found for claim in equations if (found := list(rewrites(claim, context)))]
     for chosen in islice(product(*choices), 1, _ORIENTATIONS):
         attempt = Attempt(before, after, context)
-        attempt.apply(chosen)
-        yield attempt
+        attempt.apply(chosen, rounds=1)
+        if not attempt.has_swollen():
+            yield attempt
 
 
 class Attempt:
@@ -130,14 +139,22 @@ class Attempt:
             return True
         return False
 
-    def apply(self, chosen: Sequence[Rewrite]) -> None:
+    def apply(self, chosen: Sequence[Rewrite], rounds: int = _ROUNDS) -> None:
         self.applied = chosen
-        for _ in range(_ROUNDS):
-            start = list(self.sides)
+        for number in range(rounds):
+            start = self.sides
             for rewrite in chosen:
                 self.sides = [self._rewritten(side, [rewrite], self.context) for side in self.sides]
+            if self.has_swollen():
+                self.sides = start if number else self.sides
+                return
             if self.sides == start or numerator(self.sides[0] - self.sides[1]) == 0:
                 return
+
+    def has_swollen(self) -> bool:
+        """Equations that feed one another make the sides grow without end, and lead nowhere."""
+        nodes = (node for side in self.sides for node in sp.preorder_traversal(side))
+        return next(islice(nodes, _MAX_NODES, None), None) is not None
 
     @staticmethod
     def _rewritten(expr: sp.Expr, chosen: Sequence[Rewrite], context: Context) -> sp.Expr:

@@ -150,9 +150,7 @@ def linear_parts(expr: sp.Expr, varies: Callable[[sp.Basic], bool]) -> dict[sp.E
         pairs = [(sp.S.One, sp.S.One)]
         for factor in expr.args if expr.is_Mul else [expr.base] * int(expr.exp):
             pairs = [(p * q, c * e) for p, c in pairs for q, e in linear_parts(factor, varies).items()]
-    elif (isinstance(expr, sp.exp) and (terms := by_algebra(sp.expand, expr.exp)) != expr.exp) or (
-        isinstance(expr, sp.exp) and terms.is_Add
-    ):
+    elif isinstance(expr, sp.exp) and (terms := by_algebra(sp.expand, expr.exp)).is_Add:
         return linear_parts(sp.Mul(*map(sp.exp, sp.Add.make_args(terms))), varies)
     else:
         return {expr: sp.S.One}

@@ -1,6 +1,8 @@
 """Expressions as quotients of polynomials: a quick test for zero, many times as fast as `expand`."""
 
+from collections import Counter
 from collections.abc import Iterator
+from math import prod
 
 import sympy as sp
 from sympy.polys.rings import PolyElement, PolyRing
@@ -21,25 +23,28 @@ class Polynomials:
     def expanded_numerator(self, expr: sp.Expr) -> sp.Expr:
         return self.fraction(expr)[0].as_expr(*self.generators)
 
-    def fraction(self, expr: sp.Expr) -> tuple[PolyElement, PolyElement]:
-        """Numerator and denominator, with nothing cancelled."""
+    def fraction(self, expr: sp.Expr) -> tuple[PolyElement, Counter[PolyElement]]:
+        """The numerator, and the factors of the denominator as they were met."""
         if expr in self.elements:
-            return self.elements[expr], self.ring.one
+            return self.elements[expr], Counter()
         if expr.is_Rational:
-            return self.ring(expr), self.ring.one
+            return self.ring(expr), Counter()
         if not (expr.is_Add or expr.is_Mul):
             base, power = _whole_power(expr)
             top, bottom = self.fraction(base)
-            return (top**power, bottom**power) if power > 0 else (bottom**-power, top**-power)
+            if power < 0:
+                top, bottom = self._product(bottom), Counter([top])
+            return top ** abs(power), Counter({factor: n * abs(power) for factor, n in bottom.items()})
         top, bottom = self.fraction(expr.args[0])
         for p, q in map(self.fraction, expr.args[1:]):
             if expr.is_Mul:
-                top, bottom = top * p, bottom * q
-            elif q == bottom:
-                top += p
+                top, bottom = top * p, bottom + q
             else:
-                top, bottom = top * q + p * bottom, bottom * q
+                top, bottom = top * self._product(q - bottom) + p * self._product(bottom - q), bottom | q
         return top, bottom
+
+    def _product(self, factors: Counter[PolyElement]) -> PolyElement:
+        return prod((factor**power for factor, power in factors.items()), start=self.ring.one)
 
 
 def _whole_power(expr: sp.Expr) -> tuple[sp.Expr, int]:
