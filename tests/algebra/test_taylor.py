@@ -24,7 +24,6 @@ a, b = sympy.symbols("a b", positive=True)
         ((1 + x) ** a, lambda n: sympy.expand_func(sympy.binomial(a, n))),
         (b**x, lambda n: log(b) ** n / sympy.factorial(n)),
     ],
-    ids=str,
 )
 def test_classical_series(expr, expected):
     for n, coefficient in enumerate(coefficients(expr, x, 0, 6)):
