@@ -3,6 +3,7 @@
 import math
 import operator
 from collections.abc import Callable, Sequence
+from functools import reduce
 from typing import Any
 
 import mpmath
@@ -10,12 +11,14 @@ import sympy
 from flint import arb, arb_poly, fmpq
 from sympy.core.evalf import PrecisionExhausted
 
+from symqueue.algebra.ring import Whole
 from symqueue.algebra.series import Element, Series, padded
 from symqueue.errors import AccuracyError, LimitError, ParameterError
 from symqueue.numerics.precision import flint_precision
 
 MAX_DIGITS = 10_000
 FLOAT_DIGITS = 15
+_BELOW_ALL_FLOATS = arb((1, -1076))
 
 
 class BallRing:
@@ -26,15 +29,28 @@ class BallRing:
 
     def __init__(self, bits: int) -> None:
         self.bits = bits
+        self.memo: dict[object, Any] = {}
 
     def element(self, expr: sympy.Expr) -> Element:
         if expr.is_Rational:
             return arb(fmpq(expr.p, expr.q))
+        if isinstance(expr, Whole):
+            return self.element(expr.args[0])
+        if hasattr(expr, "_element"):
+            return expr._element(self)
+        if expr.is_Add or expr.is_Mul:
+            return reduce(operator.add if expr.is_Add else operator.mul, map(self.element, expr.args))
+        if expr.is_Pow and expr.exp.is_Integer:
+            return self.element(expr.base) ** int(expr.exp)
         value = evaluate(expr, math.ceil(self.bits * math.log10(2)) + 2)
         if value.is_zero:
             return self.zero
         sign, mantissa, exponent, _ = value._mpf_
         return arb((int(-mantissa if sign else mantissa), int(exponent))) * arb(1, (1, -self.bits))
+
+    def is_zero(self, value: Element) -> bool | None:
+        """None where the ball leaves it open."""
+        return None if value.contains(0) else False
 
     def inverse(self, value: Element) -> Element:
         return 1 / value
@@ -73,6 +89,8 @@ def enclose(compute: Callable[[BallRing], Element], digits: int, rounds: int = 9
         bits = wanted + (64 << attempt)
         with flint_precision(bits):
             value = compute(BallRing(bits))
+            if digits <= FLOAT_DIGITS and abs(value) < _BELOW_ALL_FLOATS:
+                return sympy.S.Zero
         if value.is_finite() and value.rel_accuracy_bits() >= wanted:
             mantissa, exponent = value.mid().man_exp()
             return sympy.Float._new(mpmath.libmp.from_man_exp(int(mantissa), int(exponent), wanted), wanted)

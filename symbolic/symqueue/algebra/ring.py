@@ -42,16 +42,22 @@ def exactly(compute: Callable[["ExactRing"], T]) -> T:
             capacity *= 3
 
 
-def tidy(expr: sympy.Expr, positive: Sequence[sympy.Expr] = ()) -> sympy.Expr:
+def tidy(expr: sympy.Expr, positive: Sequence[sympy.Expr] = (), *, together: bool = False) -> sympy.Expr:
     """`expr` cancelled and factored, with the factors of each of `positive` the right way round."""
     from symqueue.algebra.textbook import textbook_form
 
-    return exactly(lambda ring: textbook_form(ring, ring.element(expr), positive))
+    def rearrange(ring: ExactRing) -> sympy.Expr:
+        ring.keeps_marks = True
+        return textbook_form(ring, ring.element(expr), positive, together=together)
+
+    return exactly(rearrange)
 
 
 class ExactRing:
     one = fmpq(1)
     zero = fmpq(0)
+    # When a formula is only rearranged, its marked parts and stand-ins must come out as they went in.
+    keeps_marks = False
 
     def __init__(self, capacity: int) -> None:
         self.context = fmpq_mpoly_ctx.get(("x", capacity), "lex")
@@ -59,6 +65,7 @@ class ExactRing:
         self.atoms: list[Any] = []
         # For a generator that stands for 1/p: the irreducible polynomial p.
         self.denominators: dict[int, Element] = {}
+        self.memo: dict[object, Any] = {}
         self._known: dict[sympy.Expr, Element] = {}
 
     def element(self, expr: sympy.Expr) -> Element:
@@ -71,7 +78,9 @@ class ExactRing:
     def _convert(self, expr: sympy.Expr) -> Element:
         if isinstance(expr, Whole):
             content, rest = expr.args[0].as_content_primitive()
-            return self.element(content) * self._atom(rest)
+            return self.element(content) * self._atom(Whole(rest) if self.keeps_marks else rest)
+        if hasattr(expr, "_element") and not self.keeps_marks:
+            return expr._element(self)
         if expr.is_Add or expr.is_Mul:
             return reduce(add if expr.is_Add else mul, map(self.element, expr.args))
         if expr.is_Pow and expr.exp.is_Rational:

@@ -16,8 +16,11 @@ Series = list[Element]
 class Ring(Protocol):
     one: Element
     zero: Element
+    # What callers have computed in this ring and may need again.
+    memo: dict[object, Any]
 
     def element(self, expr: sympy.Expr) -> Element: ...
+    def is_zero(self, value: Element) -> bool | None: ...
     def inverse(self, value: Element) -> Element: ...
     def lowest_terms(self, value: Element) -> Element: ...
     def monic(self, series: Series) -> Series: ...
@@ -50,14 +53,14 @@ def schoolbook_product(ring: Ring, left: Series, right: Series, length: int) -> 
 def reciprocal(ring: Ring, monic: Series, length: int) -> Series:
     """1/f for a series that starts with 1."""
     result = [ring.one]
-    if length > 32 and len(monic) > 8 and ring.prefers_products(monic):
+    if length > 32 and len(_trimmed(monic)) > 8 and ring.prefers_products(monic):
         while len(result) < length:
             known, wanted = len(result), min(2 * len(result), length)
             error = ring.product(monic[:wanted], result, wanted)[known:]
             result += [-value for value in ring.product(result, error, wanted - known)]
-    tail = monic[1:]
+    tail = _trimmed(monic)[1:]
     while len(result) < length:
-        result.append(-ring.dot(tail, result[::-1]))
+        result.append(-ring.dot(tail, _latest(result, len(tail))))
     return result[:length]
 
 
@@ -75,7 +78,7 @@ def power(ring: Ring, monic: Series, exponent: Element, length: int) -> Series:
     tail = _trimmed(monic)[1:]
     for n in range(1, length):
         weights = [value * (exponent * k - (n - k)) for k, value in enumerate(tail[:n], 1)]
-        result.append(ring.dot(weights, result[::-1]) / n)
+        result.append(ring.dot(weights, _latest(result, len(weights))) / n)
     return result[:length]
 
 
@@ -83,7 +86,7 @@ def exponential(ring: Ring, series: Series, length: int) -> Series:
     """exp(f - f(0))."""
     slope, result = derivative(_trimmed(series)), [ring.one]
     for n in range(1, length):
-        result.append(ring.dot(slope, result[::-1]) / n)
+        result.append(ring.dot(slope, _latest(result, len(slope))) / n)
     return result[:length]
 
 
@@ -132,6 +135,11 @@ def revert(ring: Ring, series: Series, length: int) -> Series:
         scale *= unit
         result.append(ring.dot(giant[:n], babies[n % stride][:n][::-1]) * scale / n)
     return result
+
+
+def _latest(series: Series, count: int) -> Series:
+    """The last `count` coefficients, last first."""
+    return series[: -count - 1 : -1]
 
 
 def _trimmed(series: Series) -> Series:

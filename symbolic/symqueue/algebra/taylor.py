@@ -11,7 +11,7 @@ from math import factorial
 import sympy
 
 from symqueue.algebra import series
-from symqueue.algebra.ring import ExactRing, exactly
+from symqueue.algebra.ring import exactly
 from symqueue.algebra.series import Ring, Series
 from symqueue.algebra.textbook import textbook_form
 from symqueue.errors import SymqueueError, UnsupportedError
@@ -56,19 +56,15 @@ class _Expansion:
     def valuation(self, expr: sympy.Expr, search: int | None = None) -> int:
         """The first power present. With `search`, a lower bound found within that many terms."""
         if (expr, search) not in self._valuations:
-            if isinstance(self.ring, ExactRing):
-                found = self._search(self.ring, expr, search)
-            else:
-                found = exactly(lambda ring: _Expansion(ring, self.x, self.point).valuation(expr, search))
-            self._valuations[expr, search] = found
+            self._valuations[expr, search] = self._search(expr, search)
         return self._valuations[expr, search]
 
-    def _search(self, ring: ExactRing, expr: sympy.Expr, search: int | None) -> int:
+    def _search(self, expr: sympy.Expr, search: int | None) -> int:
         low = self.floor(expr)
         stop = low + (_DEEPEST_ZERO if search is None else search)
         for order in range(low, stop):
             try:
-                if not ring.is_zero(self.terms(expr, order, order + 1)[0]):
+                if not self._vanishes(expr, order):
                     return order
             except SymqueueError:
                 if search is None or order == low:
@@ -77,6 +73,12 @@ class _Expansion:
         if search is None:
             raise NotAnalyticError(f"a denominator is zero to every order tried at {self.x} = {self.point}")
         return stop
+
+    def _vanishes(self, expr: sympy.Expr, order: int) -> bool:
+        verdict = self.ring.is_zero(self.terms(expr, order, order + 1)[0])
+        if verdict is None:
+            return exactly(lambda ring: _Expansion(ring, self.x, self.point)._vanishes(expr, order))
+        return verdict
 
     def terms(self, expr: sympy.Expr, start: int, stop: int) -> Series:
         """The coefficients of the powers from `start` up to, but not including, `stop`."""

@@ -12,19 +12,23 @@ from symqueue.algebra.series import Element
 _MAX_TERMS_FACTORED = 400
 
 
-def textbook_form(ring: ExactRing, value: Element, positive: Sequence[sympy.Expr] = ()) -> sympy.Expr:
-    """One factored fraction for each monomial in the generators that stay above the line."""
+def textbook_form(
+    ring: ExactRing, value: Element, positive: Sequence[sympy.Expr] = (), *, together: bool = False
+) -> sympy.Expr:
+    """One factored fraction for each monomial in the generators that stay above the line, or one in all."""
     if isinstance(value, fmpq):
         return rational(value)
     writer = _Writer(ring, positive)
+    if together:
+        return writer.fraction(value)
     groups = list(ring.grouped(value).values())
     if all(len(group) == 1 for group in groups) and len(groups) > _MAX_TERMS_FACTORED // 10:
         return sympy.Add(*(writer.monomial(*next(iter(group.items()))) for group in groups))
     spread = sympy.Add(*(writer.fraction(ring.context.from_dict(group)) for group in groups))
     if not 1 < len(groups) <= 12 or not spread.free_symbols:
         return spread
-    together = writer.fraction(value)
-    return together if 4 * _size(together) < 3 * _size(spread) else spread
+    single = writer.fraction(value)
+    return single if 4 * _size(single) < 3 * _size(spread) else spread
 
 
 def _size(expr: sympy.Expr) -> int:
@@ -71,6 +75,10 @@ class _Writer:
             self._written[key] = (1, expr) if keep else (-1, -expr)
         return self._written[key]
 
+    def _has_clear_sign(self, factor: Element) -> bool:
+        least = min(map(self._smallness, factor.terms()))
+        return len({term[1] > 0 for term in factor.terms() if self._smallness(term) == least}) == 1
+
     def _smallness(self, term: tuple[tuple[int, ...], Element]) -> tuple[int, int]:
         return sum(term[0][i] for i in self.small), sum(term[0])
 
@@ -100,17 +108,18 @@ class _Writer:
             constant, factors = fmpq(1), [(numerator, 1)]
         factors += [(self.ring.denominators[index], -power) for index, power in powers.items()]
         written: list[tuple[sympy.Expr, int]] = []
-        free_to_turn = None
+        turnable: list[tuple[bool, int]] = []
         for factor, power in factors:
             sign, expr = self._oriented(factor)
             if power % 2:
                 constant *= sign
-                if _mixed(factor) and sign * factor not in self.known_positive and free_to_turn is None:
-                    free_to_turn = len(written)
+                if _mixed(factor) and sign * factor not in self.known_positive:
+                    turnable.append((self._has_clear_sign(factor), len(written)))
             written.append((expr, int(power)))
-        if constant < 0 and free_to_turn is not None:
-            expr, power = written[free_to_turn]
-            constant, written[free_to_turn] = -constant, (-expr, power)
+        if constant < 0 and turnable:
+            index = min(turnable)[1]
+            expr, power = written[index]
+            constant, written[index] = -constant, (-expr, power)
         return sympy.Mul(rational(constant), *(expr**power for expr, power in written))
 
 

@@ -6,7 +6,6 @@ from typing import Any
 
 import sympy
 
-from symqueue.algebra.fixed_point import CountRoot, FixedPoint, TimeRoot
 from symqueue.algebra.ring import Whole, tidy
 from symqueue.algebra.series import Ring, Series
 from symqueue.errors import ParameterError
@@ -46,7 +45,6 @@ class Law(Quantity):
 
     @property
     def _mean(self) -> sympy.Expr:
-        """The mean, to write formulas with: in the form that `_series` gives it."""
         return _marked(self._moment(1))
 
     def _series(self, ring: Ring, length: int) -> Series:
@@ -66,7 +64,7 @@ class Law(Quantity):
 
     cumulant.__doc__ = Quantity.cumulant.__doc__
 
-    def _readable(self, value: sympy.Expr, x: sympy.Expr) -> sympy.Expr:
+    def _readable(self, value: sympy.Expr) -> sympy.Expr:
         return value
 
     def _converges_at(self, x: sympy.Expr) -> bool:
@@ -76,31 +74,6 @@ class Law(Quantity):
         """Refuse a law that can be negative, where a time is wanted."""
         complaint = f"{what} cannot be negative, and {self} can be"
         return self.conditions + require(self._lower_end, 0, complaint, strict=False)
-
-    def _closed_root(self, rate: sympy.Expr, y: sympy.Expr, s: sympy.Expr) -> sympy.Expr | None:
-        """The least root of w = y S*(s + rate (1 - w)), where it has a closed form."""
-        return None
-
-    def _count_root(self, rate: sympy.Expr, y: sympy.Expr) -> sympy.Expr:
-        """The least root of w = y a(w), where a counts Poisson arrivals during one value of the law."""
-        closed = self._closed_root(rate, y, sympy.S.Zero)
-        if closed is not None:
-            return closed
-        w, x = self._bound_variables("w", "y")
-        return CountRoot(sympy.Lambda((w, x), x * self._closed_form(rate * (1 - w))), y)
-
-    def _time_root(self, rate: sympy.Expr, s: sympy.Expr) -> sympy.Expr:
-        """The least root of w = S*(s + rate (1 - w))."""
-        closed = self._closed_root(rate, sympy.S.One, s)
-        if closed is not None:
-            return closed
-        w, x = self._bound_variables("w", "s")
-        return TimeRoot(sympy.Lambda((w, x), self._closed_form(x + rate * (1 - w))), s)
-
-    def _bound_variables(self, *names: str) -> list[sympy.Symbol]:
-        """Dummies with fixed identities, so that two copies of a root are equal, but nested roots differ."""
-        inner = len(self._closed_form(sympy.Dummy()).atoms(FixedPoint))
-        return [sympy.Dummy(name, dummy_index=index) for index, name in enumerate(names, 2 * inner + 1)]
 
 
 def as_law(value: object, what: str) -> Law:

@@ -4,9 +4,11 @@ from collections.abc import Iterable
 
 import sympy
 
+from symqueue.laws.compose import Choice
 from symqueue.laws.gamma import Exponential
 from symqueue.laws.law import Law, as_law
 from symqueue.laws.parameters import Parameter, listed, probabilities
+from symqueue.laws.quantity import Quantity
 
 
 class Mixture(Law):
@@ -31,6 +33,9 @@ class Mixture(Law):
 
     def _formula(self, s: sympy.Expr) -> sympy.Expr:
         return sympy.Add(*(prob * law._at(s) for prob, law in self._parts))
+
+    def _structure(self) -> Quantity:
+        return Choice(self._parts)
 
     def _moment(self, n: int) -> sympy.Expr:
         moments = [(prob, law._moment(n)) for prob, law in self._parts]

@@ -15,6 +15,7 @@ from symqueue.algebra.series import Element, Ring, Series
 from symqueue.algebra.taylor import coefficients, taylor
 from symqueue.algebra.textbook import textbook_form
 from symqueue.errors import LimitError, ParameterError, SymqueueError, UnsupportedError
+from symqueue.laws.numeric_methods import NumericMethods
 from symqueue.laws.parameters import Conditions, Parameter, exact, whole_number
 from symqueue.laws.standin import Handle, StandIn, resolved
 
@@ -27,17 +28,19 @@ class InfiniteMoment(SymqueueError):
     """A series needs a moment that diverges."""
 
 
-class Quantity:
+class Quantity(NumericMethods):
     """A random count or time, defined by its transform.
 
     Exact methods return SymPy expressions. With ``digits=N`` they return a float up to 15 digits
     and an mpmath number above.
 
-    A subclass gives `_formula`, and overrides `_series` or `_probability` where it has a faster way.
+    A subclass gives `_formula`, and overrides `_series` or `_series_at` where it has a faster way.
     """
 
     conditions: Conditions = ()
     _is_count = False
+    # Whether the formula only combines the transforms of other quantities.
+    _is_composite = False
     _description = "the quantity"
     _symbols: frozenset[sympy.Symbol] = frozenset()
 
@@ -102,21 +105,35 @@ class Quantity:
 
     def _series(self, ring: Ring, length: int) -> Series:
         """The Taylor series of the transform at `_origin`."""
-
         x = sympy.Dummy("x")
         return [ring.one, *taylor(ring, self._formula(x), x, self._origin, length)[1:]]
 
-    def _probability(self, ring: Ring, n: int) -> Element:
+    def _series_at(self, ring: Ring, centre: sympy.Expr, length: int) -> Series:
+        """The Taylor series of the transform at another point. At 0 it gives a count's probabilities."""
+        x = sympy.Dummy("x")
+        return taylor(ring, self._formula(x), x, centre, length)
 
-        z = sympy.Dummy("z")
-        return taylor(ring, self._closed_form(z), z, 0, n + 1)[n]
+    def _probability(self, ring: Ring, n: int) -> Element:
+        return self._series_at(ring, sympy.S.Zero, n + 1)[n]
+
+    def _structure(self) -> "Quantity":
+        """The same law, as a composition of simpler ones. Numeric routes follow it, as it only adds."""
+        return self
+
+    def _closed_root(self, rate: sympy.Expr, y: sympy.Expr, s: sympy.Expr) -> sympy.Expr | None:
+        """The least root of w = y S*(s + rate (1 - w)), where it has a closed form."""
+        return None
+
+    @property
+    def _mean(self) -> sympy.Expr:
+        """The mean, to write formulas with: in the form that `_series` gives it."""
+        return self.mean()
 
     def _converges_at(self, x: sympy.Expr) -> bool:
         """Whether the transform is finite at a real number beyond `_origin`.
 
         A formula goes on past its pole, so look for a denominator that has changed sign.
         """
-
         u = sympy.Dummy("u")
         formula = self._formula(u)
         for part in formula.atoms(StandIn):
@@ -138,21 +155,17 @@ class Quantity:
 
     @cached_property
     def _handle(self) -> sympy.Expr:
-
         return Handle(self)
 
     def _at(self, x: sympy.Expr) -> sympy.Expr:
         """A stand-in for the transform at x, to write other formulas with."""
-
         return StandIn(self._handle, x)
 
     def _closed_form(self, x: sympy.Expr) -> sympy.Expr:
-
         return resolved(self._formula(x))
 
     def _transform_at(self, x: sympy.Expr) -> sympy.Expr:
         """The closed form, with its limit at a removable singularity."""
-
         if x == self._origin:
             return self._total_mass()
         value = self._closed_form(x)
@@ -175,16 +188,17 @@ class Quantity:
     def _public_transform(self, x: sympy.Expr, digits: int | None) -> Any:
         self._check()
         if self._finite_at(x):
-            value = self._readable(self._transform_at(x), x)
+            if digits is not None and x.is_Rational and x != self._origin and not self._symbols:
+                return self._computed(lambda ring: self._series_at(ring, x, 1)[0], digits)
+            value = self._readable(self._transform_at(x))
         elif x.is_real and (x.is_positive or not self._is_count):
             value = sympy.oo
         else:
             raise ParameterError(f"the transform of {self._description} diverges at {x}")
         return value if digits is None else as_number(value, digits)
 
-    def _readable(self, value: sympy.Expr, x: sympy.Expr) -> sympy.Expr:
+    def _readable(self, value: sympy.Expr) -> sympy.Expr:
         """A small rational transform in lowest terms, if that is shorter."""
-
         powers = [power.exp for power in value.atoms(sympy.Pow)]
         if value.atoms(sympy.Function) or not all(e.is_Integer and abs(e) <= 6 for e in powers):
             return value
@@ -222,7 +236,6 @@ class Quantity:
 
     def _computed(self, compute: Callable[[Ring], Element], digits: int | None) -> Any:
         """`compute` in exact arithmetic, or with `digits` in ball arithmetic."""
-
         value = None if digits is None or self._symbols else enclose(compute, checked_digits(digits))
         if value is None:
             value = exactly(lambda ring: textbook_form(ring, compute(ring), self._positive))

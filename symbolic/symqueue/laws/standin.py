@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING, Any
 import sympy
 
 from symqueue.algebra.ring import Whole
-from symqueue.algebra.series import Ring, Series
-from symqueue.algebra.taylor import taylor
+from symqueue.algebra.series import Element, Ring, Series
 
 if TYPE_CHECKING:
     from symqueue.laws.quantity import Quantity
@@ -59,8 +58,18 @@ class StandIn(sympy.Function):
     def _taylor(self, ring: Ring, centre: sympy.Expr, length: int) -> Series:
         if centre == self.quantity._origin:
             return self.quantity._series(ring, length)
-        x = sympy.Dummy("x")
-        return taylor(ring, self.quantity._closed_form(x), x, centre, length)
+        return self.quantity._series_at(ring, centre, length)
+
+    def _element(self, ring: Ring) -> Element:
+        return self._taylor(ring, resolved(self.point), 1)[0]
+
+
+def unfolded(formula: sympy.Expr) -> sympy.Expr:
+    """`formula` with each composition written out in the stand-ins of its parts."""
+    return formula.replace(
+        lambda node: isinstance(node, StandIn) and node.quantity._is_composite,
+        lambda node: unfolded(node.quantity._formula(node.point)),
+    )
 
 
 def resolved(formula: sympy.Expr) -> sympy.Expr:

@@ -1,30 +1,31 @@
 """The exponential limit of (1 - load) times the queue length."""
 
-from collections.abc import Callable
-from functools import cached_property
-
 import sympy
 
 from symqueue.algebra.ring import tidy
 from symqueue.errors import UnsupportedError
-from symqueue.queues.model import Model, ModelQuantity
+from symqueue.laws.compose import Written
+from symqueue.laws.gamma import Exponential
+from symqueue.laws.quantity import Quantity
+from symqueue.laws.standin import resolved
 
 
-class HeavyTrafficLimit(ModelQuantity):
-    """Exponential, with the mean that `limit_mean` computes."""
+def heavy_traffic_limit(arrivals: Quantity, batch: Quantity | None = None) -> Quantity:
+    """The limit for a chain that gains `arrivals` and loses one a step. Its mean is A''(1)/2 at load 1.
 
-    def __init__(self, model: Model, limit_mean: Callable[[], sympy.Expr]) -> None:
-        super().__init__(model, "heavy_traffic_limit", "the heavy-traffic limit", is_count=False)
-        self._limit_mean = limit_mean
-
-    @cached_property
-    def _mean(self) -> sympy.Expr:
-        mean = self._limit_mean()
-        if mean.has(sympy.oo, sympy.zoo, sympy.nan):
-            raise UnsupportedError(
-                "the heavy-traffic limit needs a service time with a positive mean and a finite variance"
-            )
-        return min(mean, tidy(mean), key=sympy.count_ops)
-
-    def _formula(self, s: sympy.Expr) -> sympy.Expr:
-        return 1 / (1 + self._mean * s)
+    The load rises as if each arrival, or each `batch` of them, were kept with a rising probability.
+    """
+    load, pairs = resolved(arrivals._mean), arrivals.factorial_moment(2)
+    within = 0 if batch is None else batch.factorial_moment(2) / batch.mean()
+    if load.is_zero or pairs.is_zero or pairs.has(sympy.oo):
+        raise UnsupportedError(
+            "the heavy-traffic limit needs the arrivals during a service to have a finite variance, "
+            "and to be more than one at times"
+        )
+    mean = tidy((pairs - load * within) / (2 * load**2) + within / sympy.S(2), together=True)
+    return Written(
+        lambda s: 1 / (1 + mean * s),
+        lambda: Exponential(1 / mean),
+        frozenset(mean.free_symbols),
+        is_count=False,
+    )

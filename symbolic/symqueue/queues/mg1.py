@@ -1,187 +1,209 @@
-"""The M/G/1 queue: Baccelli and Makowski, Annals of Probability 17(4), 1989."""
+"""The M/G/1 queue and its variants. Equation numbers are those of Baccelli and Makowski (1989)."""
 
-from functools import cached_property
+from typing import Any
 
 import sympy
 
-from symqueue.algebra.balls import evaluate
-from symqueue.errors import ParameterError
+from symqueue.errors import ParameterError, UnsupportedError
 from symqueue.laws.law import Law, as_law
 from symqueue.laws.parameters import (
+    Conditions,
     Parameter,
     call_text,
-    distinct_names,
     exact,
     positive,
     whole_number,
     whole_or_symbol,
 )
 from symqueue.laws.quantity import Quantity
-from symqueue.queues.busy_period import BusyPeriod, ServedInBusyPeriod
+from symqueue.laws.standin import resolved
+from symqueue.queues import transient
+from symqueue.queues.batch import batch_stream
 from symqueue.queues.departures import AfterDeparture
-from symqueue.queues.heavy_traffic import HeavyTrafficLimit
-from symqueue.queues.model import Model, Stationary
+from symqueue.queues.finite_room import FiniteRoom
+from symqueue.queues.idle import IdlePolicy, Stream
+from symqueue.queues.model import QUANTITIES, Model, ModelQuantity, quantity
+from symqueue.queues.modified import Modified
+from symqueue.queues.plain import LastComeFirstServed, Plain
 
 MAX_DEPARTURES = 1_000_000
+MAX_CAPACITY = 1_000_000
 
 
 class MG1(Model):
-    """Poisson arrivals, independent service times, one server, first come first served.
+    """Poisson arrivals, independent service times, one server.
+
+    `when_idle` is a policy such as ``Setup(law)``. With `batch`, a law of whole numbers, the rate
+    counts batches. `capacity` includes the one in service. `discipline` is "fcfs" or "lcfs", which
+    does not preempt. Of these options, only `when_idle` and `batch` combine.
 
     >>> from symqueue import MG1, Exponential
     >>> MG1("lam", Exponential("mu")).sojourn_time.mean()
     1/(-lam + mu)
     """
 
-    _quantity_names = (
-        "number_in_system",
-        "number_in_queue",
-        "waiting_time",
-        "sojourn_time",
-        "busy_period",
-        "served_in_busy_period",
-        "heavy_traffic_limit",
-    )
-
-    def __init__(self, arrival_rate: Parameter, service: Law) -> None:
+    def __init__(
+        self,
+        arrival_rate: Parameter,
+        service: Law,
+        *,
+        when_idle: IdlePolicy | None = None,
+        batch: Law | None = None,
+        capacity: int | None = None,
+        discipline: str = "fcfs",
+    ) -> None:
         self.arrival_rate, conditions = positive(arrival_rate, "arrival_rate")
         self.service = as_law(service, "service")
-        self.conditions = tuple(dict.fromkeys(conditions + service._as_duration("a service time")))
-        self._symbols = distinct_names([*self.arrival_rate.free_symbols, *service._symbols])
-        self.load = self.arrival_rate * service._moment(1)
-        self._idle = 1 - self.arrival_rate * service._mean
+        self._adopt(conditions + service._as_duration("a service time"), self.arrival_rate, service)
+        if not isinstance(discipline, str) or discipline.lower() not in ("fcfs", "lcfs"):
+            raise ParameterError(f"discipline must be 'fcfs' or 'lcfs', not {discipline!r}")
+        if capacity is not None:
+            capacity = whole_number(capacity, "capacity", least=1, most=MAX_CAPACITY)
+        self.when_idle, self.batch, self.capacity, self.discipline = (
+            when_idle,
+            batch,
+            capacity,
+            discipline.lower(),
+        )
+        self._variant = self._choose_variant()
+        self.load = resolved(self._variant.arrivals._mean)
+        self._quantity_names = tuple(name for name in QUANTITIES if hasattr(self._variant, name))
+
+    @property
+    def _options(self) -> dict[str, Any]:
+        given: dict[str, Any] = {"when_idle": self.when_idle, "batch": self.batch, "capacity": self.capacity}
+        given["discipline"] = None if self.discipline == "fcfs" else self.discipline
+        return {name: value for name, value in given.items() if value is not None}
+
+    def _choose_variant(self) -> Any:
+        options = list(self._options)
+        if len(options) > 1 and options != ["when_idle", "batch"]:
+            raise UnsupportedError(
+                f"{' with '.join(options)} is not supported; "
+                "each option works alone, and when_idle with batch"
+            )
+        if self.capacity is not None:
+            if self.service._mean.is_infinite:
+                raise ParameterError(
+                    f"a finite room needs a finite mean service time, and {self.service} has none"
+                )
+            return FiniteRoom(self.arrival_rate, self.service, self.capacity)
+        if self.when_idle is None and self.batch is None:
+            return (Plain if self.discipline == "fcfs" else LastComeFirstServed)(
+                self.arrival_rate, self.service
+            )
+        policy, stream = IdlePolicy() if self.when_idle is None else self.when_idle, Stream(self.arrival_rate)
+        if not isinstance(policy, IdlePolicy):
+            raise ParameterError(
+                "when_idle must be MultipleVacations(law), SingleVacation(law), Setup(law), NPolicy(n) "
+                f"or FirstService(law), not {policy!r}"
+            )
+        self._adopt(policy.conditions, policy)
+        if self.batch is not None:
+            self._adopt(as_law(self.batch, "batch")._as_duration("a batch size"), self.batch)
+            stream = batch_stream(self.arrival_rate, self.batch)
+        return Modified(stream, self.service, policy)
 
     def __repr__(self) -> str:
-        return call_text("MG1", self.arrival_rate, self.service)
+        return call_text("MG1", self.arrival_rate, self.service, **self._options)
 
-    @cached_property
+    @property
+    def _stability(self) -> Conditions:
+        return super()._stability if self.capacity is None else ()
+
+    @property
+    def _is_unstable(self) -> bool:
+        return self.capacity is None and super()._is_unstable
+
+    @quantity
     def number_in_system(self) -> Quantity:
         """The number waiting or in service, as a time average."""
+        return self._variant.number_in_system()
 
-        def pgf(z: sympy.Expr) -> sympy.Expr:  # (2.18)
-            return sympy.Mul(self._idle, 1 - z, self._arrivals(z), 1 / (self._arrivals(z) - z))
-
-        return Stationary(self, "number_in_system", "the number in the system", pgf, is_count=True)
-
-    @cached_property
+    @quantity
     def number_in_queue(self) -> Quantity:
         """The number waiting, as a time average."""
+        return self._variant.number_in_queue()
 
-        def pgf(z: sympy.Expr) -> sympy.Expr:
-            return sympy.Mul(self._idle, 1 - z, 1 / (self._arrivals(z) - z))
-
-        return Stationary(self, "number_in_queue", "the number in the queue", pgf, is_count=True)
-
-    @cached_property
+    @quantity
     def waiting_time(self) -> Quantity:
-        """The time from arrival to the start of service."""
+        """The time from arrival to the start of service, of a customer who is admitted."""
+        return self._variant.waiting_time()
 
-        def lst(s: sympy.Expr) -> sympy.Expr:
-            rate = self.arrival_rate
-            return sympy.Mul(self._idle, s, 1 / (s - rate + rate * self.service._at(s)))
-
-        return Stationary(self, "waiting_time", "the waiting time", lst, is_count=False)
-
-    @cached_property
+    @quantity
     def sojourn_time(self) -> Quantity:
-        """The time from arrival to departure."""
+        """The time from arrival to departure, of a customer who is admitted."""
+        return self._variant.sojourn_time()
 
-        def lst(s: sympy.Expr) -> sympy.Expr:
-            return self.waiting_time._formula(s) * self.service._at(s)
-
-        return Stationary(self, "sojourn_time", "the sojourn time", lst, is_count=False)
-
-    @cached_property
+    @quantity
     def busy_period(self) -> Quantity:
-        """The time from an arrival at an empty queue until it is empty again."""
-        return BusyPeriod(self)
+        """The time from the start of a first service until the queue is empty."""
+        return self._variant.busy_period()
 
-    @cached_property
+    @quantity
     def served_in_busy_period(self) -> Quantity:
         """The number of customers served in one busy period."""
-        return ServedInBusyPeriod(self)
+        return self._variant.served_in_busy_period()
 
-    @cached_property
+    @quantity
     def heavy_traffic_limit(self) -> Quantity:
         """The limit of (1 - load) times the number in the system, as arrivals raise the load to 1."""
-        return HeavyTrafficLimit(self, lambda: self.service._moment(2) / (2 * self.service._moment(1) ** 2))
+        return self._variant.heavy_traffic_limit()
+
+    def blocking_probability(self, *, digits: int | None = None) -> Any:
+        """The share of arrivals that find the room full. Needs `capacity`."""
+        if self.capacity is None:
+            raise UnsupportedError(f"{self!r} turns nobody away; blocking_probability needs capacity=K")
+        return self.number_in_system._computed(self._variant.blocking, digits)
 
     def number_after_departure(self, n: int, initial: int = 0) -> Quantity:
         """The number left behind by the nth departure, when departure 0 leaves `initial`. Any load."""
-        return AfterDeparture(
+        arrivals = self._plain_arrivals("number_after_departure")
+        n = whole_number(n, "the number of departures", most=MAX_DEPARTURES)
+        initial = whole_number(initial, "initial", most=MAX_DEPARTURES)
+        return ModelQuantity(
             self,
-            whole_number(n, "the number of departures", most=MAX_DEPARTURES),
-            whole_number(initial, "initial", most=MAX_DEPARTURES),
+            f"number_after_departure({n}, initial={initial})",
+            lambda: AfterDeparture(arrivals, n, initial),
+            (f"the number left by departure {n}", True, "nothing"),
         )
 
     def arrivals_pgf(self, z: Parameter) -> sympy.Expr:
-        """a(z), the pgf of the number of arrivals during one service (1.2)."""
-        return self.service.lst(self.arrival_rate * (1 - self._argument(z, "z")))
+        """a(z), the pgf of the number of arrivals during one ordinary service (1.2)."""
+        arrivals, z = self._variant.arrivals, self._argument(z, "z")
+        return arrivals._transform_at(z) if arrivals._finite_at(z) else arrivals.pgf(z)
 
     def xi(self, z: Parameter) -> sympy.Expr:
         """z/a(z) (2.4)."""
-        z = self._argument(z, "z")
-        return z / self.arrivals_pgf(z)
+        return self._argument(z, "z") / self.arrivals_pgf(z)
 
     def busy_root(self, y: Parameter) -> sympy.Expr:
         """Z(y), the least root of z = y a(z) (2.13): the pgf of the number served in a busy period."""
-        y = self._argument(y, "y")
-        if y == 0:
-            return y
-        if y == 1 and self.load.free_symbols:
-            # Whether this is 1 depends on the load.
-            return self.served_in_busy_period._formula(y)
-        return self.served_in_busy_period.pgf(y)
+        return transient.busy_root(self._plain_arrivals("busy_root"), self._argument(y, "y"))
 
     def renewal_kernel(self, t: Parameter) -> sympy.Expr:
         """R*(t), the sum of t**n P(X_n = 0) from an empty start (2.29)."""
-        return 1 / (1 - self.busy_root(self._time_argument(t)))
+        return transient.renewal_kernel(self._plain_arrivals("renewal_kernel"), self._argument(t, "t"))
 
     def excess_transform(self, y: Parameter, t: Parameter) -> sympy.Expr:
         """G*(y, t), the double transform of what is left of the first busy period (2.30)."""
-        y, t = self._in_disc(y, "y"), self._time_argument(t)
-        root = self.busy_root(t)
-        if not _coincide(y, t):
-            return 1 + (t * self.busy_root(y) - y * root) / (y - t)
-        return 1 + root / (1 - t * self._arrivals_slope(root)) - root
+        arrivals = self._plain_arrivals("excess_transform")
+        return transient.excess_transform(arrivals, self._argument(y, "y"), self._argument(t, "t"))
 
     def transient_transform(self, z: Parameter, t: Parameter, initial: Parameter = 0) -> sympy.Expr:
         """N*(z, t), the sum of t**n E[z**X_n] from X_0 = initial (2.31). Any load."""
-        z, t = self._in_disc(z, "z"), self._time_argument(t)
-        initial = whole_or_symbol(self._argument(initial, "initial"), "initial")[0]
-        if t == 0:
-            return z**initial
-        root, u = self.busy_root(t), sympy.Dummy("u")
-        at_root = _coincide(z, root)
-        x = u if at_root else z
-        above = x ** (initial + 1) * (1 - root) - sympy.Mul(1 - x, t, self.arrivals_pgf(x), root**initial)
-        below = x - t * self.arrivals_pgf(x)
-        if at_root:
-            above, below = (part.diff(u).xreplace({u: z}) for part in (above, below))
-        return above / ((1 - root) * below)
+        arrivals = self._plain_arrivals("transient_transform")
+        start = whole_or_symbol(self._argument(initial, "initial"), "initial")[0]
+        return transient.transient_transform(arrivals, self._argument(z, "z"), self._argument(t, "t"), start)
 
-    def _arrivals(self, z: sympy.Expr) -> sympy.Expr:
-        return self.service._at(self.arrival_rate * (1 - z))
+    def _plain_arrivals(self, name: str) -> Quantity:
+        """The arrivals during a service, for a result that holds only for the plain departure chain."""
+        if not isinstance(self._variant, Plain):
+            raise self._lacks(name)
+        return self._variant.arrivals
 
-    def _arrivals_slope(self, z: sympy.Expr) -> sympy.Expr:
-        u = sympy.Dummy("u")
-        return self.arrivals_pgf(u).diff(u).xreplace({u: z})
+    def _lacks(self, name: str, also: tuple[str, ...] = ()) -> UnsupportedError:
+        return super()._lacks(name, ("blocking_probability",) if self.capacity else ())
 
     def _argument(self, value: Parameter, name: str) -> sympy.Expr:
         return exact(value, name, known=self._symbols)
-
-    def _in_disc(self, value: Parameter, name: str) -> sympy.Expr:
-        x = self._argument(value, name)
-        if x.is_number and abs(x) > 1:
-            raise ParameterError(f"{name} must have an absolute value of at most 1, not {x}")
-        return x
-
-    def _time_argument(self, value: Parameter) -> sympy.Expr:
-        t = self._argument(value, "t")
-        if t.is_number and abs(t) >= 1:
-            raise ParameterError(f"t must have an absolute value below 1 for the sum to converge, not {t}")
-        return t
-
-
-def _coincide(a: sympy.Expr, b: sympy.Expr) -> bool:
-    return a == b or (a.is_number and b.is_number and evaluate(a - b, 3) == 0)
