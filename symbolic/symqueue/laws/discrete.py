@@ -27,6 +27,10 @@ class Discrete(Law):
     def _lower_end(self) -> sympy.Expr:
         return sympy.Min(*(value for value, _ in self._atoms))
 
+    @property
+    def _upper_end(self) -> sympy.Expr:
+        return sympy.Max(*(value for value, _ in self._atoms))
+
     def _formula(self, s: sympy.Expr) -> sympy.Expr:
         return sympy.Add(*(prob * sympy.exp(-value * s) for value, prob in self._atoms))
 

@@ -22,6 +22,15 @@ class Gamma(Law):
     def _moment(self, n: int) -> sympy.Expr:
         return sympy.Mul(*(self.shape + i for i in range(n)), self.rate**-n)
 
+    def _density(self, x: sympy.Expr) -> sympy.Expr:
+        scaled = self.rate * x
+        return self.rate * scaled ** (self.shape - 1) * sympy.exp(-scaled) / sympy.gamma(self.shape)
+
+    def _survival(self, x: sympy.Expr) -> sympy.Expr:
+        if self.shape == 1:
+            return sympy.exp(-self.rate * x)
+        return sympy.uppergamma(self.shape, self.rate * x, evaluate=False) / sympy.gamma(self.shape)
+
     def _series(self, ring: Ring, length: int) -> Series:
         shape, step, terms = ring.element(self.shape), -ring.element(1 / self.rate), [ring.one]
         for n in range(1, length):

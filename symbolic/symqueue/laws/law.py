@@ -16,10 +16,15 @@ from symqueue.laws.quantity import InfiniteMoment, Quantity
 class Law(Quantity):
     """A distribution that knows its transform and its moments."""
 
-    # The least value that the law can take.
+    # The least and the greatest value that the law can take.
     _lower_end: sympy.Expr = sympy.S.Zero
-    # The transform is finite for s above minus this.
+    _upper_end: sympy.Expr = sympy.oo
+    # The transform is finite for s above minus this. It is 0 for a heavy tail.
     _decay_rate: sympy.Expr = sympy.oo
+    # The transform is finite for s below this.
+    _left_decay_rate: sympy.Expr = sympy.oo
+    # The moments of this order and above are infinite.
+    _tail_index: sympy.Expr = sympy.oo
 
     def __init__(self, arguments: tuple[Any, ...], conditions: Conditions) -> None:
         self._arguments = arguments
@@ -35,6 +40,25 @@ class Law(Quantity):
     def __hash__(self) -> int:
         return hash((type(self).__name__, self._arguments))
 
+    def __add__(self, other: object) -> "Law":
+        """The sum of two independent variables."""
+        from symqueue.laws.sums import Sum
+
+        return Sum([self, _operand(other)])
+
+    def __sub__(self, other: object) -> "Law":
+        """The difference of two independent variables."""
+        from symqueue.laws.sums import Sum, negated
+
+        return Sum([self, negated(_operand(other))])
+
+    def __radd__(self, other: object) -> "Law":
+        # The built-in sum starts from 0.
+        return self if isinstance(other, int) and other == 0 else _operand(other) + self
+
+    def __rsub__(self, other: object) -> "Law":
+        return _operand(other) - self
+
     @property
     def _description(self) -> str:  # type: ignore[override]
         return repr(self)
@@ -42,6 +66,14 @@ class Law(Quantity):
     def _moment(self, n: int) -> sympy.Expr:
         """E[X**n] for n >= 1, or `oo`."""
         raise NotImplementedError
+
+    def _density(self, x: sympy.Expr) -> sympy.Expr | None:
+        """The density between `_lower_end` and `_upper_end`, where it has a closed form."""
+        return None
+
+    def _survival(self, x: sympy.Expr) -> sympy.Expr | None:
+        """P(X > x) between `_lower_end` and `_upper_end`, where it has a closed form."""
+        return None
 
     @property
     def _mean(self) -> sympy.Expr:
@@ -79,6 +111,15 @@ class Law(Quantity):
 def as_law(value: object, what: str) -> Law:
     if not isinstance(value, Law):
         raise ParameterError(f"{what} must be a law such as Exponential(2) or General(), not {value!r}")
+    return value
+
+
+def _operand(value: object) -> Law:
+    if not isinstance(value, Law):
+        raise ParameterError(
+            f"only a law can be added to a law or taken from it, not {value!r}; "
+            "write a constant c as Deterministic(c)"
+        )
     return value
 
 

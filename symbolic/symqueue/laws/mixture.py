@@ -31,6 +31,18 @@ class Mixture(Law):
     def _decay_rate(self) -> sympy.Expr:
         return sympy.Min(*(law._decay_rate for _, law in self._parts))
 
+    @property
+    def _upper_end(self) -> sympy.Expr:
+        return sympy.Max(*(law._upper_end for _, law in self._parts))
+
+    @property
+    def _left_decay_rate(self) -> sympy.Expr:
+        return sympy.Min(*(law._left_decay_rate for _, law in self._parts))
+
+    @property
+    def _tail_index(self) -> sympy.Expr:
+        return sympy.Min(*(law._tail_index for _, law in self._parts))
+
     def _formula(self, s: sympy.Expr) -> sympy.Expr:
         return sympy.Add(*(prob * law._at(s) for prob, law in self._parts))
 
