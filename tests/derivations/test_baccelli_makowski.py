@@ -1,7 +1,7 @@
 import pytest
 import sympy as sp
 
-from support.scripts import bundled_results
+from support.scripts import bundled
 from symqueue import MG1, Deterministic, Exponential, Gamma, Uniform
 from symqueue.algebra.written import evaluated
 from symqueue.proof.loader import Session
@@ -19,18 +19,18 @@ def worked(name, queue):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_every_step_is_proved_and_tied_to_the_library(name):
-    result = bundled_results()[f"baccelli_makowski/{name}"]
+    result = bundled(f"baccelli_makowski/{name}")[0]
     assert result.ok and result.counts.keys() <= {"proved", "cited"}
     assert any(conclusion.library for conclusion in result.conclusions)
 
 
 def test_the_stationary_law_rests_on_the_theorems_behind_it():
-    facts = {fact.name for fact in bundled_results()["baccelli_makowski/stationary_pgf"].rests_on}
+    facts = {fact.name for fact in bundled("baccelli_makowski/stationary_pgf")[0].rests_on}
     assert {"the key renewal theorem", "the optional stopping theorem"} <= facts
 
 
 def test_any_initial_state_assumes_nothing_of_the_load():
-    assert "rho" not in str(bundled_results()["baccelli_makowski/any_initial_state"].assumptions)
+    assert "rho" not in str(bundled("baccelli_makowski/any_initial_state")[0].assumptions)
     assert worked("any_initial_state", MG1(2, Exponential(1))).ok
 
 

@@ -3,7 +3,7 @@
 import textwrap
 from functools import cache
 
-from symqueue.proof.loader import check_paths
+from symqueue.proof.loader import Session, check_paths
 
 HEADER = """from symqueue import *
 FACT = Fact("a fact")
@@ -28,5 +28,24 @@ def check_script(folder, body, model=None):
 
 
 @cache
+def _bundled():
+    session = Session()
+    return session, {session.id_of(path): path for path in session.collect()}
+
+
+def bundled_ids():
+    return list(_bundled()[1])
+
+
+@cache
+def bundled(result_id):
+    """A bundled result, and the meanings of its names. Each is checked once in a process."""
+    session, paths = _bundled()
+    path = paths[result_id]
+    result = session.result(path)
+    assert not any(problem.broken for problem in result.problems), result.problems
+    return result, session.draft(path, session.script(path))._scope.meanings
+
+
 def bundled_results():
-    return {result.id: result for result in check_paths()}
+    return {result_id: bundled(result_id)[0] for result_id in bundled_ids()}
