@@ -31,6 +31,7 @@ _PUBLIC = {
     "queues.priority": ["PriorityMG1"],
     "queues.embedded_chain": ["EmbeddedChain"],
     "proof.identity": ["check_identity"],
+    "proof.assertion": ["assert_identity"],
     "proof.script": ["derivation"],
     "proof.derivation": ["Derivation"],
     "proof.record": ["Source", "Fact"],

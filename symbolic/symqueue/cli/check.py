@@ -21,9 +21,17 @@ STATUSES = ("proved", "cited", "numeric", "undecided", "refuted")
 @click.option(
     "--allow-numeric", is_flag=True, help="Accept steps that agree to 30 digits but are not proved."
 )
+@click.option(
+    "--time-limit", type=float, metavar="SECONDS", help="A step that takes longer is undecided. Default: 10."
+)
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 def command(
-    paths: tuple[Path, ...], identity: str | None, assume: tuple[str, ...], allow_numeric: bool, as_json: bool
+    paths: tuple[Path, ...],
+    identity: str | None,
+    assume: tuple[str, ...],
+    allow_numeric: bool,
+    time_limit: float | None,
+    as_json: bool,
 ) -> None:
     """Check every step of derivation scripts (default: the bundled ones).
 
@@ -39,9 +47,12 @@ def command(
         raise click.UsageError("Give either scripts or --identity, not both.")
     if identity is None and assume:
         raise click.UsageError("--assume goes with --identity; a script states its own with d.assume(...).")
-    if identity is None:
-        sys.exit(_check_scripts(paths, allow_numeric, as_json))
-    sys.exit(_check_identity(identity, assume, allow_numeric, as_json))
+    from symqueue.proof import time_limit as limits
+
+    with limits.time_limit(time_limit):
+        if identity is None:
+            sys.exit(_check_scripts(paths, allow_numeric, as_json))
+        sys.exit(_check_identity(identity, assume, allow_numeric, as_json))
 
 
 def _check_scripts(paths: tuple[Path, ...], allow_numeric: bool, as_json: bool) -> int:

@@ -16,6 +16,7 @@ from symqueue.proof.identity import Verdict
 from symqueue.proof.prose import read_prose
 from symqueue.proof.record import EquationRef, Step, Text
 from symqueue.proof.rules import Rule
+from symqueue.proof.time_limit import in_time
 
 if TYPE_CHECKING:
     from symqueue.proof.derivation import Derivation
@@ -34,11 +35,11 @@ def checked_step(
     before: sp.Expr, relation: str, after: sp.Expr, rule: Rule, context: Context, reason: Text, line: int
 ) -> Step:
     """The only place where a step gets its status."""
-    verdict = rule.check(before, relation, after, context)
+    verdict = in_time(lambda deadline: rule.check(before, relation, after, context))
     converge = [sp.Lt(sp.Abs(s, evaluate=False), sp.oo, evaluate=False) for s in context.ledger.convergent]
 
     def recheck(other: sp.Expr) -> Verdict:
-        return rule.check(before, relation, other, context.fresh())
+        return in_time(lambda deadline: rule.check(before, relation, other, context.fresh()))
 
     return Step(
         before,

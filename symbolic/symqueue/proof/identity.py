@@ -19,23 +19,23 @@ from symqueue.algebra.written import evaluated
 from symqueue.errors import NotationError, ParameterError
 from symqueue.notation.reader import read
 from symqueue.notation.text import plain
+from symqueue.proof import time_limit as limits
 from symqueue.proof.exact import Attempt, is_contradictory, prove
 from symqueue.proof.search import has_witness, search
 from symqueue.proof.verdict import Status, Verdict
 
 __all__ = ["Status", "Verdict", "check_identity", "decide", "decide_claim", "implies"]
 
-TIME_LIMIT = 10.0
 _WORST_FIRST = (Status.REFUTED, Status.UNDECIDED, Status.NUMERIC, Status.PROVED)
 
 
 def check_identity(
-    claim: Any, other: Any = None, /, assuming: Any = (), *, time_limit: float = TIME_LIMIT
+    claim: Any, other: Any = None, /, assuming: Any = (), *, time_limit: float | None = None
 ) -> Verdict:
     """Check an identity or an inequality, given as text, as a SymPy relation or as its two sides.
 
     Symbols are real unless assumed otherwise. Contradictory assumptions raise. A check that takes
-    more than `time_limit` seconds is undecided.
+    more than `time_limit` seconds, 10 by default, is undecided.
 
     >>> check_identity("rho/(1 - rho) + 1 == 1/(1 - rho)", assuming=["0 < rho < 1"]).status
     <Status.PROVED: 'proved'>
@@ -44,8 +44,6 @@ def check_identity(
         other, assuming = None, other
     if isinstance(claim, list | tuple) and len(claim) == 2 and other is None:
         claim, other = claim
-    if not isinstance(time_limit, int | float) or not time_limit > 0:
-        raise ParameterError(f"time_limit must be a positive number of seconds, not {time_limit!r}")
     stated = [assuming] if isinstance(assuming, str | sp.Basic | bool) else list(assuming or ())
     names = _names([claim, other, *stated])
     if other is not None:
@@ -53,42 +51,44 @@ def check_identity(
     elif isinstance(claim, bool) or claim is sp.true or claim is sp.false:
         raise ParameterError(f"the claim was already reduced to {claim}; pass its two sides as a pair")
     assumptions = [_statement(statement, names, "0 < rho < 1") for statement in stated]
-    return decide_claim(_statement(claim, names, "lhs == rhs"), assumptions, time_limit)
+    with limits.time_limit(time_limit):
+        return decide_claim(_statement(claim, names, "lhs == rhs"), assumptions)
 
 
-def decide(
-    lhs: sp.Expr, rhs: sp.Expr, assumptions: Iterable[sp.Basic] = (), time_limit: float = TIME_LIMIT
-) -> Verdict:
+def decide(lhs: sp.Expr, rhs: sp.Expr, assumptions: Iterable[sp.Basic] = ()) -> Verdict:
     """The verdict on `lhs == rhs`. Pass the sides as written, so that no denominator is lost."""
-    return decide_claim(sp.Eq(lhs, rhs, evaluate=False), assumptions, time_limit)
+    return decide_claim(sp.Eq(lhs, rhs, evaluate=False), assumptions)
 
 
-def decide_claim(
-    claim: sp.Basic, assumptions: Iterable[sp.Basic] = (), time_limit: float = TIME_LIMIT
-) -> Verdict:
+def decide_claim(claim: sp.Basic, assumptions: Iterable[sp.Basic] = ()) -> Verdict:
     """The verdict on a relation, or on relations joined by And, Or and Not."""
-    given = Assumptions.gather(assumptions, [sp.S(claim)])
-    deadline = Deadline.after(time_limit)
-    try:
+
+    def check(deadline: Deadline) -> Verdict:
+        given = Assumptions.gather(assumptions, [sp.S(claim)])
         _require_consistent(given, deadline)
         verdicts = [_decide(part, given, deadline) for part in conjuncts(claim)] or [Verdict(Status.PROVED)]
-    except OutOfTime:
-        return Verdict(Status.UNDECIDED, reason=f"no answer within the time limit of {time_limit:g} s")
+        worst = min(verdicts, key=lambda verdict: _WORST_FIRST.index(verdict.status))
+        return replace(worst, conditions=tuple(dict.fromkeys(c for v in verdicts for c in v.conditions)))
+
+    try:
+        return limits.in_time(check)
     except RecursionError:
         return Verdict(Status.UNDECIDED, reason="the claim is nested too deeply; name its parts")
-    worst = min(verdicts, key=lambda verdict: _WORST_FIRST.index(verdict.status))
-    return replace(worst, conditions=tuple(dict.fromkeys(c for v in verdicts for c in v.conditions)))
 
 
 def implies(assumptions: Iterable[sp.Basic], claim: sp.Basic) -> bool:
     """Whether `claim` follows exactly, with no further condition. False when unsure."""
-    given, deadline = Assumptions.gather(assumptions, [sp.S(claim)]), Deadline.after(TIME_LIMIT)
-    try:
+    given = Assumptions.gather(assumptions, [sp.S(claim)])
+
+    def answer(deadline: Deadline) -> bool:
         _require_consistent(given, deadline)
         attempts = (prove(part, given, deadline, explain=False) for part in conjuncts(claim))
         follows = all(attempt.proved and not attempt.conditions for attempt in attempts)
         return follows and has_witness(given.alone(), deadline)
-    except (OutOfTime, TooLarge, Undefined):
+
+    try:
+        return limits.side_question(answer)
+    except (TooLarge, Undefined):
         return False
     except Contradiction:
         raise _contradiction(given.statements) from None

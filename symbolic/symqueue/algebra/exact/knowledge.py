@@ -99,11 +99,11 @@ class Knowledge(Field):
             if not signs & ss.of_number(number):
                 raise Contradiction
             return
-        self._record(value.top, signs)
+        left = self._record(value.top, signs)
         if len(parts) > 1 or parts[0][1] > 1:
             self._learn_of_factors(parts, ss.times(signs, ss.of_number(number)))
         elif len(value.top) <= 2 or 0 not in signs:
-            self._learn_of_bound(value, signs)
+            self._learn_of_bound(value, ss.times(left, ss.of_number(number)))
 
     def _learn_of_factors(self, parts: list[tuple[Poly, int]], signs: Signs) -> None:
         rest = self.ring.constant(1)
@@ -123,14 +123,15 @@ class Knowledge(Field):
     def _learn_of_bound(self, value: Ratio, signs: Signs) -> None:
         """Spell out that a positive integer is at least 1, and that x > 1 makes x positive."""
         if signs in (ss.POSITIVE, ss.NEGATIVE) and self.is_integer(value):
-            self._record(value.top - min(signs), signs | ss.ZERO)
+            self.learn(value - min(signs), signs | ss.ZERO)
         if len(value.top) == 2 and value.top.total_degree() == 1 and len(value.generators()) == 1:
             offset = coefficients(value.top, generators(value.top)[0])[0]
             implied = ss.plus(signs, self.sign(Ratio(-offset)))
             if not ss.is_mixed(implied):
                 self._record(value.top - offset, implied)
 
-    def _record(self, poly: Poly, signs: Signs) -> None:
+    def _record(self, poly: Poly, signs: Signs) -> Signs:
+        """Returns the signs now left to the monic multiple of `poly`."""
         left = self.table.record(poly, signs)
         if not left:
             raise Contradiction
@@ -138,6 +139,7 @@ class Knowledge(Field):
             self.generators[indices[0]].real = True
         if left == ss.ZERO:
             self.equate(Ratio(poly))
+        return left
 
     def equate(self, value: Ratio, oldest: int | None = None) -> None:
         """Take it as true that `value` is zero. Generators older than `oldest` are not solved for."""
