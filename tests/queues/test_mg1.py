@@ -39,6 +39,12 @@ def test_reference_probabilities(queue, n, expected):
     assert queue.number_in_system.probability(n, digits=15) == pytest.approx(expected, rel=1e-14, abs=0)
 
 
+def test_exact_probabilities_reduce_their_radicals():
+    exact = GAMMA.number_in_system.probability(100)
+    assert len(exact.args) == 2
+    assert float(exact.evalf(20, maxn=1000)) == pytest.approx(4.7856541021393446e-8, rel=1e-14)
+
+
 def test_reference_pgf_next_to_one():
     value = MD1.number_in_system.pgf(1 - Rational(1, 2**40), digits=18)
     assert mpmath.nstr(value, 18) == "0.999999999995498001"

@@ -17,6 +17,8 @@ from symqueue.algebra.series import Element, schoolbook_product
 from symqueue.errors import LimitError
 
 MAX_TERMS = 50_000
+# Machine words of coefficients that one exact result may add up: about ten seconds of work.
+MAX_WORDS = 300_000_000
 
 T = TypeVar("T")
 
@@ -65,6 +67,9 @@ class ExactRing:
         self.atoms: list[Any] = []
         # For a generator that stands for 1/p: the irreducible polynomial p.
         self.denominators: dict[int, Element] = {}
+        # For a generator that is a root of a rational number: the polynomial that it annuls.
+        self._radicals: dict[int, Element] = {}
+        self._words = 0
         self.memo: dict[object, Any] = {}
         self._known: dict[sympy.Expr, Element] = {}
 
@@ -99,8 +104,23 @@ class ExactRing:
     def _add_generator(self, atom: sympy.Expr | None) -> int:
         if len(self.atoms) == self.context.nvars():
             raise _OutOfGenerators(self)
+        index = len(self.atoms)
         self.atoms.append(atom)
-        return len(self.atoms) - 1
+        if (
+            atom is not None
+            and atom.is_Pow
+            and atom.base.is_Rational
+            and atom.exp.is_Rational
+            and atom.exp.p == 1
+        ):
+            self._radicals[index] = self.context.gen(index) ** atom.exp.q - self.element(atom.base)
+        return index
+
+    def reduced(self, value: Element) -> Element:
+        """`value` with whole powers of radicals multiplied out."""
+        for relation in self._radicals.values():
+            value = value if isinstance(value, fmpq) else _plain(value % relation)
+        return value
 
     def fraction(self, value: Element) -> tuple[Element, dict[int, int]]:
         """A numerator free of denominators, and the power of each denominator, in lowest terms."""
@@ -124,7 +144,7 @@ class ExactRing:
         return value, {index: power for index, power in powers.items() if power}
 
     def lowest_terms(self, value: Element) -> Element:
-        numerator, powers = self.fraction(value)
+        numerator, powers = self.fraction(self.reduced(value))
         for index, power in powers.items():
             numerator *= self.context.gen(index) ** power
         return _plain(numerator)
@@ -138,12 +158,17 @@ class ExactRing:
         for index, power in powers.items():
             result *= self.denominators[index] ** power
         for factor, power in factors:
+            radical = next((r for i, r in self._radicals.items() if factor == self.context.gen(i)), None)
+            if radical is not None:
+                cofactor, constant = divmod(radical, factor)
+                result *= (cofactor / -_plain(constant)) ** power
+                continue
             index = next((i for i, known in self.denominators.items() if known == factor), -1)
             if index < 0:
                 index = self._add_generator(None)
                 self.denominators[index] = factor
             result *= self.context.gen(index) ** power
-        return _plain(result)
+        return self.reduced(_plain(result))
 
     def monic(self, series: list[Element]) -> list[Element]:
         """`series` divided by its first coefficient."""
@@ -186,12 +211,15 @@ class ExactRing:
         # FLINT renormalises a polynomial after each addition, so long sums go in pairs.
         while len(terms) > 16:
             terms = [sum(terms[i + 1 : i + 2], terms[i]) for i in range(0, len(terms), 2)]
-        total = sum(terms, self.zero)
-        if not isinstance(total, fmpq) and len(total) > MAX_TERMS:
-            raise LimitError(
-                f"the exact result has more than {MAX_TERMS:,} terms; ask for a lower order, "
-                "or give the parameters numbers and pass digits="
-            )
+        total = self.reduced(sum(terms, self.zero))
+        if not isinstance(total, fmpq) and total:
+            words = 1 + total.coefficient(len(total) // 2).height_bits() // 64
+            self._words += len(total) * min(len(left), len(right)) * words
+            if len(total) > MAX_TERMS or self._words > MAX_WORDS:
+                raise LimitError(
+                    "the exact result is too large; ask for a lower order or state, "
+                    "or give the parameters numbers and pass digits="
+                )
         return total
 
     @staticmethod

@@ -30,9 +30,16 @@ def coefficients(expr: sympy.Expr, x: sympy.Symbol, point: object, order: int) -
     )
 
 
-def taylor(ring: Ring, expr: sympy.Expr, x: sympy.Symbol, point: object, length: int) -> Series:
+def taylor(
+    ring: Ring, expr: sympy.Expr, x: sympy.Symbol, point: object, length: int, *, analytic: bool = False
+) -> Series:
+    """The first `length` coefficients. `analytic` vouches that any poles of the terms cancel."""
     expansion = _Expansion(ring, x, sympy.S(point))
-    if expansion.floor(expr) < 0 and expansion.valuation(expr, search=-expansion.floor(expr)) < 0:
+    if (
+        not analytic
+        and expansion.floor(expr) < 0
+        and expansion.valuation(expr, search=-expansion.floor(expr)) < 0
+    ):
         raise NotAnalyticError(f"the expression has a pole at {x} = {point}")
     return expansion.terms(expr, 0, length)
 

@@ -16,6 +16,7 @@ def textbook_form(
     ring: ExactRing, value: Element, positive: Sequence[sympy.Expr] = (), *, together: bool = False
 ) -> sympy.Expr:
     """One factored fraction for each monomial in the generators that stay above the line, or one in all."""
+    value = ring.reduced(value)
     if isinstance(value, fmpq):
         return rational(value)
     writer = _Writer(ring, positive)

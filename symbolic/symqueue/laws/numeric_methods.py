@@ -54,6 +54,12 @@ class NumericMethods:
         found = self._route("tail_asymptote")(self, None if digits is None else checked_digits(digits))
         return TailAsymptote(*(_returned(value, digits) for value in found))
 
+    def plot(self, ax: Any = None, *, kind: str = "sf") -> Any:
+        """Draw the tail on a log scale, or with `kind` the cdf, pdf or pmf. Returns the matplotlib axes."""
+        from symqueue.laws.plotting import plot
+
+        return plot(self._quantity, ax, kind)
+
     @property
     def _quantity(self) -> "Quantity":
         return cast("Quantity", self)

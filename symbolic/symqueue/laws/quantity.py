@@ -18,6 +18,7 @@ from symqueue.errors import LimitError, ParameterError, SymqueueError, Unsupport
 from symqueue.laws.numeric_methods import NumericMethods
 from symqueue.laws.parameters import Conditions, Parameter, exact, whole_number
 from symqueue.laws.standin import Handle, StandIn, resolved
+from symqueue.notebook import Derivable
 
 MAX_ORDER = 2_000
 MAX_SYMBOLIC_ORDER = 100
@@ -28,7 +29,7 @@ class InfiniteMoment(SymqueueError):
     """A series needs a moment that diverges."""
 
 
-class Quantity(NumericMethods):
+class Quantity(NumericMethods, Derivable):
     """A random count or time, defined by its transform.
 
     Exact methods return SymPy expressions. With ``digits=N`` they return a float up to 15 digits
@@ -111,7 +112,7 @@ class Quantity(NumericMethods):
     def _series_at(self, ring: Ring, centre: sympy.Expr, length: int) -> Series:
         """The Taylor series of the transform at another point. At 0 it gives a count's probabilities."""
         x = sympy.Dummy("x")
-        return taylor(ring, self._formula(x), x, centre, length)
+        return taylor(ring, self._formula(x), x, centre, length, analytic=centre != 0)
 
     def _probability(self, ring: Ring, n: int) -> Element:
         return self._series_at(ring, sympy.S.Zero, n + 1)[n]

@@ -14,6 +14,7 @@ from symqueue.laws.gamma import Exponential
 from symqueue.laws.law import Law, as_law
 from symqueue.laws.parameters import Conditions, Parameter, call_text, whole_or_symbol
 from symqueue.laws.quantity import Quantity
+from symqueue.notebook import Displayed
 from symqueue.queues.plain import NO_TIME
 
 
@@ -32,7 +33,7 @@ class Stream:
         return Arrivals(self.rate, time, self.batch)
 
 
-class IdlePolicy:
+class IdlePolicy(Displayed):
     """The plain policy: the first arrival is served at once."""
 
     conditions: Conditions = ()

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property, wraps
+from importlib import import_module
 from typing import Any, Literal
 
 import sympy
@@ -10,6 +11,7 @@ from symqueue.algebra.series import Element, Ring, Series
 from symqueue.errors import UnstableQueueError, UnsupportedError
 from symqueue.laws.parameters import Conditions, distinct_names
 from symqueue.laws.quantity import Quantity
+from symqueue.notebook import Displayed
 
 # What of a quantity needs a load below 1.
 Needs = Literal["everything", "moments", "nothing"]
@@ -27,7 +29,7 @@ QUANTITIES: dict[str, tuple[str, bool, Needs]] = {
 }
 
 
-class Model:
+class Model(Displayed):
     """A system with random quantities. `conditions` are the ranges of its symbolic parameters."""
 
     conditions: Conditions = ()
@@ -102,6 +104,12 @@ class ModelQuantity(Quantity):
     @property
     def _transform_conditions(self) -> Conditions:
         return self.conditions if self._needs == "everything" else self._model.conditions
+
+    def _route(self, method: str) -> Callable[..., Any]:
+        # The numeric routes for compositions that only queues have register themselves on import.
+        if self._is_count:
+            import_module("symqueue.queues.count_routes")
+        return super()._route(method)
 
     def _formula(self, x: sympy.Expr) -> sympy.Expr:
         return self._law._formula(x)
