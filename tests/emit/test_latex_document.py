@@ -1,6 +1,5 @@
 from dataclasses import replace
 
-import jinja2
 import pytest
 
 from support import sample_results
@@ -72,5 +71,5 @@ def test_a_template_can_be_replaced_and_a_mistake_in_it_is_not_silent(tmp_path):
     (tmp_path / "fragment.tex.j2").write_text("<< section.title >>")
     assert latex_files(document, tmp_path)["a-first.tex"] == r"50\% off"
     (tmp_path / "fragment.tex.j2").write_text("<< section.titel >>")
-    with pytest.raises(jinja2.UndefinedError):
+    with pytest.raises(SymqueueError, match=r"fragment.tex.j2:1: .*titel"):
         latex_files(document, tmp_path)

@@ -5,9 +5,17 @@ from pathlib import Path
 import click
 
 _PDF = "symqueue.pdf"
+_HTML = "html/index.html"
+
+templates_option = click.option(
+    "--templates",
+    metavar="DIR",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="A folder of templates that replace the bundled ones of the same names.",
+)
 
 
-@click.command("build", short_help="Check derivations and write them as LaTeX, PDF and Python.")
+@click.command("build", short_help="Check derivations and write them as LaTeX, HTML, PDF and Python.")
 @click.argument("paths", metavar="[PATH]...", nargs=-1, type=click.Path(exists=True, path_type=Path))
 @click.option(
     "--out",
@@ -19,8 +27,9 @@ _PDF = "symqueue.pdf"
 )
 @click.option("--check", is_flag=True, help="Write nothing; fail if a file is stale, missing or left over.")
 @click.option("--no-pdf", is_flag=True, help="Do not run TeX.")
-def command(paths: tuple[Path, ...], out: Path, check: bool, no_pdf: bool) -> None:
-    """Check derivation scripts, and write them as LaTeX and, where TeX is installed, as a PDF.
+@templates_option
+def command(paths: tuple[Path, ...], out: Path, check: bool, no_pdf: bool, templates: Path | None) -> None:
+    """Check derivation scripts, and write them as LaTeX, HTML and, where TeX is installed, as a PDF.
 
     A PATH is a script or a folder of scripts. With none, the bundled derivations are built, together with
     Python modules of their formulas. If a step does not pass, nothing is written.
@@ -31,7 +40,8 @@ def command(paths: tuple[Path, ...], out: Path, check: bool, no_pdf: bool) -> No
       symqueue build my_derivations --out paper/generated
       symqueue build --check
     """
-    files = _generate(paths)
+    # The HTML and the PDF are not meant to be committed, so --check leaves them out.
+    files = _generate(paths, templates, with_html=not check)
     if check:
         _compare(out, files)
     else:
@@ -42,9 +52,11 @@ def _say(line: str) -> None:
     click.echo(line, err=True)
 
 
-def _generate(paths: tuple[Path, ...]) -> dict[str, str]:
+def _generate(paths: tuple[Path, ...], templates: Path | None, with_html: bool) -> dict[str, str]:
     """The text files of the build, by their place in the output folder."""
     from symqueue.emit.compose import compose
+    from symqueue.emit.figures import bundled_figures
+    from symqueue.emit.html_document import html_page
     from symqueue.emit.latex_document import latex_files
     from symqueue.proof.loader import check_paths
     from symqueue.proof.report import failure_lines
@@ -55,8 +67,13 @@ def _generate(paths: tuple[Path, ...]) -> dict[str, str]:
             _say("\n".join(failure_lines(result, False)))
         _say(f"{len(failed)} of {len(results)} results did not pass. Nothing was written.")
         raise SystemExit(1)
-    document = compose(results, "Derivations" if paths else "The Single-Server Queue")
-    files = {f"latex/{name}": source for name, source in latex_files(document).items()}
+    if paths:
+        document = compose(results, "Derivations")
+    else:
+        document = compose(results, "The Single-Server Queue", bundled_figures())
+    files = {f"latex/{name}": source for name, source in latex_files(document, templates).items()}
+    if with_html:
+        files[_HTML] = html_page(document, templates)
     if not paths:
         from symqueue.emit.python import bundled_modules
 
@@ -83,6 +100,7 @@ def _write(out: Path, files: dict[str, str], pdf_wanted: bool) -> None:
     for path in output_folder.update(out, contents):
         _say(f"Removed {path}, which an earlier build had left.")
     click.echo(f"LaTeX   {out / 'latex' / MAIN_FILE}")
+    click.echo(f"HTML    {out / _HTML}")
     if any(name.startswith("python/") for name in files):
         click.echo(f"Python  {out / 'python'}")
     if _PDF in contents:

@@ -10,7 +10,7 @@ from symqueue import __version__
 from symqueue.errors import SymqueueError
 
 # Each is a module of this package that defines `command`.
-COMMANDS = ("build", "check", "export", "solve")
+COMMANDS = ("build", "check", "derive", "export", "new", "solve")
 
 
 class BadInput(click.ClickException):

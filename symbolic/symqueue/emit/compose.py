@@ -23,8 +23,10 @@ _SHORTEST_PARAGRAPH = 50  # characters
 _CAVEATS = {"numeric": "checked numerically only", "undecided": "undecided", "refuted": "refuted"}
 
 
-def compose(results: Sequence[record.Result], title: str) -> layout.Document:
-    """One section for each result, in one chapter for each source."""
+def compose(
+    results: Sequence[record.Result], title: str, figures: Mapping[str, layout.Figure] | None = None
+) -> layout.Document:
+    """One section for each result, in one chapter for each source. `figures` are by a result's id."""
     titles = {result.id: result.title for result in results}
     places = equation_places(results)
     chapters: dict[record.Source | None, list[layout.Section]] = {}
@@ -32,24 +34,35 @@ def compose(results: Sequence[record.Result], title: str) -> layout.Document:
     sources = [result.source for result in results]
     for result in results:
         composer = _Composer(result, titles, places)
-        chapters.setdefault(result.source, []).append(composer.section())
+        section = replace(composer.section(), figure=(figures or {}).get(result.id))
+        chapters.setdefault(result.source, []).append(section)
         sources += [fact.source for fact in result.rests_on]
         for row in composer.notation():
             notation.setdefault((row.symbol.tex, row.meaning), row)
     return layout.Document(
         title,
         tuple(
-            layout.Chapter(_chapter_title(source), _reference(source) if source else None, tuple(sections))
+            layout.Chapter(_chapter_title(source), _reference(source), tuple(sections))
             for source, sections in chapters.items()
         ),
         tuple(sorted(notation.values(), key=_alphabetical)),
-        tuple(_reference(source) for source in dict.fromkeys(sources) if source),
+        tuple(filter(None, dict.fromkeys(map(_reference, sources)))),
         dict(sum((Counter(result.counts) for result in results), Counter())),
     )
 
 
+def compose_worked(
+    results: Sequence[record.Result], model: layout.Formula, values: Sequence[layout.Equation]
+) -> layout.Document:
+    """Results that were worked for one model, in the order given."""
+    document = compose(results, "A worked derivation")
+    sections = {section.id: section for section in document.sections}
+    chapter = layout.Chapter("", None, tuple(sections[result.id] for result in results))
+    return replace(document, chapters=(chapter,), model=model, values=tuple(values))
+
+
 def _chapter_title(source: record.Source | None) -> str:
-    return source.chapter or source.title if source else "Results"
+    return (source.chapter or source.title if source else "") or "Results"
 
 
 def _alphabetical(row: layout.NotationRow) -> tuple[int, str, str]:
@@ -59,7 +72,10 @@ def _alphabetical(row: layout.NotationRow) -> tuple[int, str, str]:
     return next(greek, -1), bare.lower(), bare
 
 
-def _reference(source: record.Source) -> layout.Reference:
+def _reference(source: record.Source | None) -> layout.Reference | None:
+    """A source with no title is only a chapter's heading."""
+    if source is None or not source.title:
+        return None
     fields = (source.authors, source.title, source.published, source.year)
     key = hashlib.sha256(repr(fields).encode()).hexdigest()[:8]
     name = re.sub(r"\b(?:\w\.[ -]?)+(?=\w)", "", source.authors) or f"“{source.title}”"
@@ -128,7 +144,7 @@ class _Composer:
             result.id,
             result.title,
             result.label,
-            _reference(result.source) if result.source else None,
+            _reference(result.source),
             tuple(map(_punctuated, blocks, [*blocks[1:], None])),
             tuple(dict.fromkeys(fact.name for fact in result.rests_on)),
             tuple(map(self.link, self.others)),
@@ -159,7 +175,7 @@ class _Composer:
                 return layout.Display((self.chain(block),))
             case record.Citation():
                 equation = self.equation(block.relation, block.anchor, block.where)
-                reference = _reference(block.fact.source) if block.fact.source else None
+                reference = _reference(block.fact.source)
                 return layout.Cited(block.fact.name, self.prose(block.hypotheses), reference, (equation,))
             case record.Theorem():
                 equations = tuple(self.equation(c.relation, c.anchor, c.where) for c in block.conclusions)

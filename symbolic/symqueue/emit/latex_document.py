@@ -6,8 +6,8 @@ from typing import Any
 
 import jinja2
 
-from symqueue import resources
 from symqueue.emit import layout, tex_display, tex_prose
+from symqueue.emit.templating import new_environment, render
 from symqueue.emit.tex_prose import Tex
 from symqueue.errors import ParameterError
 
@@ -23,7 +23,7 @@ def fragment_name(result_id: str) -> Tex:
 def latex_files(document: layout.Document, templates: Path | None = None) -> dict[str, str]:
     """Sources by file name. A template in the folder `templates` replaces the bundled one of its name."""
     environment = _environment(templates)
-    files = {MAIN_FILE: environment.get_template("document.tex.j2").render(document=document)}
+    files = {MAIN_FILE: render(environment, "document.tex.j2", document=document)}
     owners: dict[str, str] = {}
     for section in document.sections:
         name = fragment_name(section.id)
@@ -31,8 +31,13 @@ def latex_files(document: layout.Document, templates: Path | None = None) -> dic
             raise ParameterError(
                 f"The results {other} and {section.id} would share the file {name}. Rename one."
             )
-        files[name] = environment.get_template("fragment.tex.j2").render(section=section)
+        files[name] = render(environment, "fragment.tex.j2", section=section)
     return files
+
+
+def worked_latex(document: layout.Document, templates: Path | None = None) -> str:
+    """A document that is worked for one model, as a single file."""
+    return render(_environment(templates), "worked.tex.j2", document=document)
 
 
 def _printed(value: Any) -> Any:
@@ -45,22 +50,9 @@ def _printed(value: Any) -> Any:
 
 
 def _environment(templates: Path | None) -> jinja2.Environment:
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader([folder for folder in (templates, resources.TEMPLATES) if folder]),
-        undefined=jinja2.StrictUndefined,
-        finalize=_printed,
-        # Jinja's own marks are LaTeX's braces and comments.
-        block_start_string="<%",
-        block_end_string="%>",
-        variable_start_string="<<",
-        variable_end_string=">>",
-        comment_start_string="<#",
-        comment_end_string="#>",
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
+    environment = new_environment(templates, finalize=_printed)
     environment.filters.update(
+        tex=Tex,
         cite=tex_prose.cite,
         link=tex_prose.link,
         ems=tex_prose.ems,

@@ -5,6 +5,7 @@ converters and Markdown all start from.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 
 
@@ -27,6 +28,11 @@ class Link:
     mark: str
     """A letter for that result, to stand in for a number that is absent. Empty within the same section."""
     kind: ClassVar[str] = "link"
+
+    def stand_in(self, keyed: bool = False) -> str:
+        """What to write if the target is absent. With `keyed`, it says what the mark stands for."""
+        mark, title = f"[{self.mark}]", f"“{self.title}”"
+        return mark if self.to_equation else f"{mark}\u00a0{title}" if keyed else title
 
 
 @dataclass(frozen=True)
@@ -114,6 +120,30 @@ Block = Paragraph | Display | Cited | Statement | Remark
 
 
 @dataclass(frozen=True)
+class Curve:
+    label: str
+    points: tuple[tuple[float, float], ...]
+    """As fractions of the width and the height of the frame, from its lower left corner."""
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str
+    ticks: tuple[tuple[float, str], ...]
+    """Each is a fraction of the axis, and what is written there."""
+
+
+@dataclass(frozen=True)
+class Figure:
+    caption: str
+    x: Axis
+    y: Axis
+    curves: tuple[Curve, ...]
+    legend: tuple[float, float]
+    """The upper left corner of the legend, in the same fractions."""
+
+
+@dataclass(frozen=True)
 class Section:
     """One result."""
 
@@ -127,6 +157,15 @@ class Section:
     conditions: Prose
     """What its steps need beyond its assumptions."""
     counts: dict[str, int]
+    figure: Figure | None = None
+
+    @property
+    def slips(self) -> tuple[Remark, ...]:
+        return tuple(block for block in self.blocks if isinstance(block, Remark) and block.slip)
+
+    @property
+    def equations(self) -> tuple[Equation, ...]:
+        return tuple(equation for block in self.blocks for equation in getattr(block, "equations", ()))
 
 
 @dataclass(frozen=True)
@@ -134,6 +173,10 @@ class Chapter:
     title: str
     reference: Reference | None
     sections: tuple[Section, ...]
+
+    @property
+    def has_slips(self) -> bool:
+        return any(section.slips for section in self.sections)
 
 
 @dataclass(frozen=True)
@@ -150,7 +193,28 @@ class Document:
     notation: tuple[NotationRow, ...]
     references: tuple[Reference, ...]
     counts: dict[str, int]
+    model: Formula | None = None
+    """The model that the results are worked for. Such a document is one run of sections, with no chapters."""
+    values: tuple[Equation, ...] = ()
+    """What the library answers to the reader's queries about that model."""
 
     @property
     def sections(self) -> tuple[Section, ...]:
         return tuple(section for chapter in self.chapters for section in chapter.sections)
+
+    @property
+    def has_slips(self) -> bool:
+        return not self.model and any(chapter.has_slips for chapter in self.chapters)
+
+    @cached_property
+    def numbers(self) -> dict[str, str]:
+        """The number of each section by its id, and of each equation by its anchor, as LaTeX gives them."""
+        numbers = {}
+        for place, chapter in enumerate(self.chapters, 1):
+            prefix = "" if self.model else f"{place}."
+            anchors = [
+                each.anchor for section in chapter.sections for each in section.equations if each.anchor
+            ]
+            for targets in ([section.id for section in chapter.sections], anchors):
+                numbers |= {target: f"{prefix}{number}" for number, target in enumerate(targets, 1)}
+        return numbers

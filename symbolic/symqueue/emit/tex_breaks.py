@@ -50,6 +50,14 @@ def break_formula(tex: str, room: float, before: Sequence[int] = ()) -> list[str
     return lines
 
 
+def split_terms(tex: str) -> list[str]:
+    """The terms of a sum, each with the sign before it."""
+    row = atoms(tex)
+    signs = [i for i, depth in enumerate(_depths(row)[:-1]) if depth == 0 and row[i].kind == "binary"]
+    starts = [0, *(index for index in signs if row[index].tex in ("+", "-")), len(row)]
+    return [_joined(row[start:end]) for start, end in pairwise(starts)]
+
+
 def _joined(row: Sequence[Atom]) -> str:
     return "".join(" " * atom.spaced + atom.tex for atom in row).lstrip()
 

@@ -7,6 +7,7 @@ from symqueue.emit import layout
 from symqueue.emit.tex_breaks import break_formula
 from symqueue.emit.tex_metrics import width
 from symqueue.emit.tex_prose import Tex, label, prose, prose_width
+from symqueue.emit.web_math import where
 
 LINE = 32.6  # ems: the narrowest text of LaTeX's standard one-column classes, so fragments fit any of them
 _NUMBER = 3.8  # an equation number with the space before it
@@ -52,12 +53,8 @@ def displays(equations: Sequence[layout.Equation], margin: float = 0) -> list[Ro
     return [_display(group, room) for group in groups]
 
 
-def _where(equation: layout.Equation) -> str:
-    return r"\text{if } " + r",\ ".join(formula.inline for formula in equation.where)
-
-
 def _tail(equation: layout.Equation) -> str:
-    return (rf" \quad {_where(equation)}" if equation.where else "") + equation.punctuation
+    return (rf" \quad {where(equation)}" if equation.where else "") + equation.punctuation
 
 
 def _sides(equation: layout.Equation) -> list[str]:
@@ -111,7 +108,7 @@ def _drafts(equation: layout.Equation, left_width: float, room: float, free: flo
         last.right += _tail(equation)
     else:
         last.continued = True
-        lines = break_formula(_where(equation) + equation.punctuation, free - left_width - 3)
+        lines = break_formula(where(equation) + equation.punctuation, free - left_width - 3)
         drafts += [_Draft("", rf"\qquad {line}", continued=True) for line in lines]
     last.anchor = equation.anchor
     drafts[-1].continued, drafts[-1].closes = False, True

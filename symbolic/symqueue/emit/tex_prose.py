@@ -5,7 +5,7 @@ import re
 from symqueue.emit import layout
 from symqueue.emit.tex_breaks import break_formula
 from symqueue.emit.tex_metrics import TEXT, text_width, width
-from symqueue.notation.latex_text import escape
+from symqueue.notation.latex_text import escape, safe_label
 
 _LONGEST_INLINE = 14.0  # ems; a wider formula is cut into pieces that a line may end between
 _LINE_MARKS = re.compile(r"^\\q?quad (\\times (?!\d))?|\\backslash$")
@@ -17,8 +17,7 @@ class Tex(str):
 
 
 def label(target: str) -> Tex:
-    """A label of our own for an anchor or a result's id. Different targets get different labels."""
-    return Tex("symqueue:" + re.sub(r"[^A-Za-z0-9/:_-]", lambda char: f".{ord(char[0]):x}.", target))
+    return Tex("symqueue:" + safe_label(target))
 
 
 def words(text: str) -> Tex:
@@ -44,17 +43,12 @@ def span(part: str | layout.Formula | layout.Link | layout.Reference) -> Tex:
 
 
 def link(part: layout.Link, keyed: bool = False) -> Tex:
-    """The target's number if the document has it. If not, a result's title, or for an equation its mark.
-
-    With `keyed`, the title comes with the mark, to say what the mark stands for.
-    """
+    """The target's number if the document has it, and otherwise its stand-in."""
     name = label(part.target)
     number = rf"\eqref{{{name}}}" if part.to_equation else rf"Result~\ref{{{name}}}"
     if not part.mark:
         return Tex(number)
-    mark, title = f"[{part.mark}]", words(f"“{part.title}”")
-    stand_in = mark if part.to_equation else f"{mark}~{title}" if keyed else title
-    return Tex(rf"\ifcsname r@{name}\endcsname {number}\else {stand_in}\fi{{}}")
+    return Tex(rf"\ifcsname r@{name}\endcsname {number}\else {words(part.stand_in(keyed))}\fi{{}}")
 
 
 def cite(reference: layout.Reference, place: str = "") -> Tex:

@@ -33,6 +33,13 @@ _ACCENTS = dict(
         strict=True,
     )
 )
+_ORIGINALS = {tex: char for char, tex in reversed(_TEXT_SIGNS.items()) if tex[0] in "\\{"}
+_ORIGINALS |= {rf"\ensuremath{{{tex}}}": char for char, tex in reversed(_MATH_SIGNS.items())}
+_ESCAPED = re.compile(
+    r"\{\[\}U\+(?P<code>[0-9A-F]{4,6})\{\]\}"
+    + rf"|\\(?P<accent>[{re.escape(''.join(_ACCENTS.values()))}])\{{(?P<letter>[A-Za-z])\}}|"
+    + "|".join(map(re.escape, _ORIGINALS))
+)
 _DECORATED = re.compile(r"(.+?)_?(hat|bar|tilde|star|prime|\^?\*|')")
 _INDEXED = re.compile(r"([A-Za-z]+)(?:([0-9]+)|((?:_[A-Za-z0-9]+)+))?")
 
@@ -40,6 +47,20 @@ _INDEXED = re.compile(r"([A-Za-z]+)(?:([0-9]+)|((?:_[A-Za-z0-9]+)+))?")
 def escape(text: str) -> str:
     """Text as pdflatex reads it in any font encoding. A character it lacks is shown by its code point."""
     return "".join(map(_character, re.sub(r"[ \t\r\n]+", " ", unicodedata.normalize("NFC", text))))
+
+
+def unescape(tex: str) -> str:
+    """The text that `escape` made `tex` from, for formats that take any character."""
+    return _ESCAPED.sub(_original, tex)
+
+
+def _original(match: re.Match[str]) -> str:
+    if match["code"]:
+        return chr(min(int(match["code"], 16), 0x10FFFF))
+    if match["accent"]:
+        mark = next(mark for mark, command in _ACCENTS.items() if command == match["accent"])
+        return unicodedata.normalize("NFC", match["letter"] + mark)
+    return _ORIGINALS[match[0]]
 
 
 def _character(char: str) -> str:
@@ -53,6 +74,11 @@ def _character(char: str) -> str:
     if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return rf"\{_ACCENTS[marks[0]]}{{{letter}}}"
     return f"{{[}}U+{ord(char):04X}{{]}}"
+
+
+def safe_label(target: str) -> str:
+    """Any text as a label for LaTeX or an id for HTML. Different texts get different labels."""
+    return re.sub(r"[^A-Za-z0-9/:_-]", lambda char: f".{ord(char[0]):x}.", target)
 
 
 def name_latex(name: str, upright: bool = False) -> str:

@@ -1,0 +1,83 @@
+"""`symqueue derive`: the checked derivation for one model, with its laws put in at each step."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from symqueue.cli.build import templates_option
+from symqueue.cli.progress import progress
+
+
+@click.command("derive", short_help="Write the worked, checked derivation for a model.")
+@click.argument("model")
+@click.argument("queries", nargs=-1, metavar="[QUERY]...")
+@click.option(
+    "-o",
+    "--output",
+    metavar="FILE",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Where to write it: a .tex, .pdf, .html or .md file.  [default: Markdown on standard output]",
+)
+@templates_option
+def command(model: str, queries: tuple[str, ...], output: Path | None, templates: Path | None) -> None:
+    """Run the bundled derivations on MODEL, and write the steps that lead to each QUERY.
+
+    MODEL and QUERY are as for `symqueue solve`. With no QUERY, all its random quantities are derived.
+
+    \b
+    Examples:
+      symqueue derive M/D/1 -o md1.pdf
+      symqueue derive 'MG1(0.9, Gamma(2, 2))' 'waiting_time.mean()' -o wait.html
+      symqueue derive 'MG1(lam, Uniform(0, b))' number_in_system -o number.tex
+    """
+    from symqueue.emit.markdown_document import markdown
+    from symqueue.emit.worked_steps import checked_format
+    from symqueue.queues.derivations import StepFailed
+
+    if output is not None:
+        checked_format(output)
+    try:
+        with progress() as working_on:
+            steps, notes = _derive(model, queries, working_on)
+            working_on("Writing")
+            warnings = () if output is None else steps._save(output, templates)
+    except StepFailed as failure:
+        click.echo(f"{failure}\nA step did not pass for this model. Nothing was written.", err=True)
+        raise SystemExit(1) from None
+    for note in [*notes, *(f"TeX: {warning}" for warning in warnings)]:
+        click.echo(note, err=True)
+    if output is None:
+        click.echo(markdown(steps._document, templates), nl=False)
+    else:
+        click.echo(f"Wrote {len(steps)} steps to {output}", err=True)
+
+
+def _derive(text: str, queries: tuple[str, ...], working_on: Callable[[str], None]) -> tuple[Any, list[str]]:
+    from symqueue.emit.worked_steps import Steps
+    from symqueue.emit.worked_values import value_line
+    from symqueue.laws.quantity import Quantity
+    from symqueue.queues import derivations
+    from symqueue.queues.model_text import read_model
+    from symqueue.queues.query_text import Query, read_query
+
+    model = read_model(text)
+    subjects, asked = [], []
+    for target in [read_query(model, query) for query in queries] or [model]:
+        if isinstance(target, Query):
+            asked.append(target)
+            of_quantity = isinstance(target.owner, Quantity)
+            subjects.append(
+                derivations.subject_of(target.owner, target.name)
+                if of_quantity
+                else derivations.Subject(target.name)
+            )
+        elif isinstance(target, Quantity):
+            subjects.append(derivations.subject_of(target))
+        else:
+            subjects += derivations.usual_subjects(model)
+    values = [value_line(query) for query in asked]
+    worked = derivations.work(model, dict.fromkeys(subjects), bool(queries), working_on)
+    notes = [f"Left out “{title}”: {reason}" for title, reason in worked.left_out.items()]
+    return Steps(model, worked.results, values), notes

@@ -1,0 +1,141 @@
+"""Runs, on a user's model, the bundled scripts that lead to its quantities."""
+
+import tomllib
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+from symqueue.errors import DerivationError, UnsupportedError
+from symqueue.proof.loader import Session
+from symqueue.proof.record import Result
+from symqueue.proof.report import failure_lines
+from symqueue.queues.model import Model, ModelQuantity
+from symqueue.resources import DERIVATIONS
+
+
+class StepFailed(DerivationError):
+    """A step did not pass for this model."""
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What to derive: an attribute of a model, and perhaps only what one of its methods needs."""
+
+    name: str
+    method: str = ""
+
+
+@dataclass
+class Worked:
+    results: list[Result] = field(default_factory=list)
+    left_out: dict[str, str] = field(default_factory=dict)
+    """Why a result does not hold for this model, by its title."""
+
+
+def subject_of(quantity: Any, method: str = "") -> Subject:
+    if not isinstance(quantity, ModelQuantity):
+        raise UnsupportedError(
+            f"{quantity._description} is given, not derived; ask a quantity of a model, such as waiting_time"
+        )
+    quantity._check()
+    return Subject(quantity._name.partition("(")[0], method)
+
+
+def whole_model(model: Model) -> Model:
+    """The scripts take a priority queue whole, not one of its classes."""
+    return getattr(model, "_queue", model)
+
+
+def usual_subjects(model: Model) -> list[Subject]:
+    """The random quantities that have a derivation, or else everything that has."""
+    names = [name for name in _entries(model) if "." not in name]
+    quantities = [name for name in model._quantity_names if name in names]
+    if not names:
+        raise UnsupportedError(f"no derivation is bundled for {model!r}; symqueue solve gives its values")
+    return [Subject(name) for name in quantities or names]
+
+
+def work(
+    model: Model,
+    subjects: Iterable[Subject],
+    each_needed: bool = True,
+    working_on: Callable[[str], None] = lambda name: None,
+) -> Worked:
+    """The results for `subjects`, each after those of its own chapter that it uses."""
+    worked, shown = Worked(), {}
+    with Session() as session:
+
+        def add(result_id: str) -> Result:
+            working_on(result_id)
+            (path,) = session.collect([DERIVATIONS / f"{result_id}.py"])
+            result = session.result(path, model)
+            if result.ok:
+                # Only what was derived for this model, or for none, can stand beside it.
+                ran = {session.id_of(place) for place, key in session._drafts if key in (repr(model), "None")}
+                for used in result.uses:
+                    if used in ran - shown.keys() and _chapter(used) == _chapter(result_id):
+                        add(used)
+                shown.setdefault(result_id, result)
+            return result
+
+        for subject in subjects:
+            results = [shown.get(name) or add(name) for name in _scripts(model, subject)]
+            reasons = {result.title: _why_not(result) for result in results if not result.ok}
+            worked.left_out |= reasons
+            if each_needed and len(reasons) == len(results):
+                raise UnsupportedError(f"{subject.name} cannot be derived for {model!r}: {_joined(reasons)}")
+    if not shown:
+        raise UnsupportedError(f"nothing can be derived for {model!r}: {_joined(worked.left_out)}")
+    worked.results = list(shown.values())
+    return worked
+
+
+def _joined(reasons: dict[str, str]) -> str:
+    return "; ".join(dict.fromkeys(reasons.values()))
+
+
+def _chapter(result_id: str) -> str:
+    return result_id.rpartition("/")[0]
+
+
+def _why_not(result: Result) -> str:
+    """A script stops where the model breaks its hypotheses. Any other failure is a failed check."""
+    stops = [problem for problem in result.problems if problem.broken]
+    if not stops:
+        raise StepFailed("\n".join(failure_lines(result)))
+    return stops[0].message
+
+
+def _scripts(model: Model, subject: Subject) -> list[str]:
+    entries = _entries(model)
+    if found := entries.get(f"{subject.name}.{subject.method}") or entries.get(subject.name):
+        return found
+    others = ", ".join(name for name in entries if "." not in name)
+    raise UnsupportedError(
+        f"no derivation of {subject.name} is bundled for {model!r}; "
+        + (f"there are derivations of {others}" if others else "symqueue solve gives its values")
+    )
+
+
+def _entries(model: Model) -> dict[str, list[str]]:
+    kind = [type(model).__name__]
+    kind += ["batch"] * (getattr(model, "batch", None) is not None)
+    kind += [type(policy).__name__] if (policy := getattr(model, "when_idle", None)) is not None else []
+    kind += ["capacity"] * (getattr(model, "capacity", None) is not None)
+    kind += ["lcfs"] * (getattr(model, "discipline", None) == "lcfs")
+    kind += ["preemptive"] * getattr(model, "preemptive", False)
+    names = {
+        " ".join(kind),
+        " ".join("when_idle" if word == type(policy).__name__ else word for word in kind),
+    }
+    entries: dict[str, list[str]] = {}
+    for name, table in _tables().items():
+        for key, scripts in table.items() if name in names else ():
+            entries[key] = list(dict.fromkeys([*entries.get(key, []), *scripts]))
+    return entries
+
+
+@cache
+def _tables() -> dict[str, dict[str, list[str]]]:
+    return tomllib.loads((DERIVATIONS / "_derives.toml").read_text(encoding="utf-8"))
