@@ -2,17 +2,22 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import sympy
 from flint import fmpz
 
 from symqueue.algebra import series
+from symqueue.algebra.balls import BallRing
 from symqueue.algebra.ring import ExactRing, exactly
 from symqueue.algebra.series import Ring, Series
 from symqueue.algebra.textbook import textbook_form
 from symqueue.errors import UnsupportedError
 from symqueue.laws.compose import Composite
 from symqueue.laws.quantity import Quantity
+
+if TYPE_CHECKING:
+    from symqueue.laws.count_numbers.tables import BallTables
 
 
 class Fixed(Composite):
@@ -60,6 +65,18 @@ class Arrivals(Composite):
     def _mean(self) -> sympy.Expr:
         return self.rate * self.time._mean * (self.batch._mean if self.batch else 1)
 
+    def _series_at(self, ring: Ring, centre: sympy.Expr, length: int) -> Series:
+        if centre == 0 and isinstance(ring, BallRing):
+            return ball_tables(ring).of(self, 0, length).tolist()
+        return super()._series_at(ring, centre, length)
+
+
+def ball_tables(ring: BallRing) -> "BallTables":
+    """The numeric routes, for a computation in `ring`. They work where a transform has no series."""
+    from symqueue.laws.count_numbers.tables import BallTables
+
+    return BallTables.of_ring(ring)
+
 
 class Positive(Composite):
     """`count`, given that it is not 0, which it is with probability `zero`."""
@@ -105,8 +122,11 @@ class Tabulated(Quantity):
 
     _is_count = True
 
-    def __init__(self, coefficients: Callable[[Ring], Series], symbols: frozenset[sympy.Symbol]) -> None:
-        self._compute, self._symbols = coefficients, symbols
+    def __init__(
+        self, coefficients: Callable[[Ring], Series], symbols: frozenset[sympy.Symbol], top: int = 0
+    ) -> None:
+        """`top` is the greatest value, where it is a count."""
+        self._compute, self._symbols, self.top = coefficients, symbols, top
 
     def table(self, ring: Ring) -> Series:
         if self not in ring.memo:

@@ -7,11 +7,13 @@ from itertools import accumulate
 import sympy
 
 from symqueue.algebra import series
+from symqueue.algebra.balls import BallRing
 from symqueue.algebra.ring import ExactRing, exactly, tidy
 from symqueue.algebra.series import Element, Ring, Series
 from symqueue.algebra.textbook import textbook_form
 from symqueue.errors import LimitError, ParameterError
 from symqueue.laws.compose import Composite
+from symqueue.laws.counts import ball_tables
 from symqueue.laws.quantity import Quantity
 from symqueue.laws.standin import unfolded
 
@@ -62,6 +64,10 @@ class ChainState(Composite):
 
 def renewal_sequence(ring: Ring, arrivals: Quantity, length: int) -> Series:
     """The coefficients of (1 - z)/(a(z) - z), by a recursion that only adds. Any load."""
+    if isinstance(ring, BallRing):
+        from symqueue.laws.count_numbers.compositions import crossings
+
+        return crossings(arrivals, ball_tables(ring), length).tolist()
     probs = arrival_probabilities(ring, arrivals, length)
     tails = [below - ring.one for below in accumulate(probs)]
     shape = series.reciprocal(ring, ring.monic([probs[0], *tails[1:]]), length)

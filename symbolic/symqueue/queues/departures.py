@@ -3,8 +3,9 @@
 import sympy
 
 from symqueue.algebra import series
+from symqueue.algebra.balls import BallRing
 from symqueue.algebra.series import Ring, Series
-from symqueue.laws.counts import Tabulated
+from symqueue.laws.counts import Tabulated, ball_tables
 from symqueue.laws.quantity import Quantity
 
 
@@ -24,6 +25,10 @@ class AfterDeparture(Quantity):
         They are found for a(z)/a(0), whose series is often rational, and then scaled by a(0)**m.
         """
         n = self.n
+        if isinstance(ring, BallRing):
+            from symqueue.laws.count_numbers.walks import emptiness
+
+            return emptiness(self.arrivals, ball_tables(ring), n, self.initial).tolist()
         arrivals = self.arrivals._series_at(ring, sympy.S.Zero, n)
         root = series.revert(ring, [ring.zero, *series.reciprocal(ring, ring.monic(arrivals), n)], n)
         renewals = series.reciprocal(ring, [ring.one, *(-value for value in root[1:])], n)
@@ -42,6 +47,10 @@ class AfterDeparture(Quantity):
         """At 0, step the chain. Only states up to `length` plus the steps still to come matter."""
         if centre != 0:
             return super()._series_at(ring, centre, length)
+        if isinstance(ring, BallRing):
+            from symqueue.laws.count_numbers.walks import state_after
+
+            return state_after(self.arrivals, ball_tables(ring), self.n, self.initial, 0, length).tolist()
         reach = length + self.n
         if self.initial >= reach:
             return [ring.zero] * length

@@ -3,9 +3,10 @@
 import sympy
 
 from symqueue.algebra import series
+from symqueue.algebra.balls import BallRing
 from symqueue.algebra.series import Element, Ring, Series
 from symqueue.laws.compose import Composite, Total
-from symqueue.laws.counts import Arrivals, Tabulated
+from symqueue.laws.counts import Arrivals, Tabulated, ball_tables
 from symqueue.laws.law import Law
 from symqueue.laws.quantity import Quantity
 from symqueue.laws.skip_free import renewal_sequence
@@ -15,8 +16,9 @@ class FiniteRoom:
     def __init__(self, rate: sympy.Expr, service: Law, capacity: int) -> None:
         self.rate, self.service, self.capacity = rate, service, capacity
         self.arrivals = Arrivals(rate, service)
-        self.departures = Tabulated(self._left_by_departures, self.arrivals._symbols)
-        self.time_average = Tabulated(self._time_average, self.arrivals._symbols)
+        self._top = 0 if service._mean.is_zero else capacity
+        self.departures = Tabulated(self._left_by_departures, self.arrivals._symbols, max(self._top - 1, 0))
+        self.time_average = Tabulated(self._time_average, self.arrivals._symbols, self._top)
 
     def _weights(self, ring: Ring) -> tuple[Series, Element]:
         """Below the top, the chain of departures crosses each level as the unbounded chain does."""
@@ -36,7 +38,14 @@ class FiniteRoom:
         """In a busy cycle, weights[n] arrivals find n, and all who come and are not served find it full."""
         weights, served = self._weights(ring)
         offered = ring.one + ring.element(self.arrivals._mean) * served
-        return series.scaled([*weights, offered - served], ring.inverse(offered))
+        lost = self._overflow(ring, weights) if isinstance(ring, BallRing) else offered - served
+        return series.scaled([*weights, lost], ring.inverse(offered))
+
+    def _overflow(self, ring: BallRing, weights: Series) -> Element:
+        """Those lost in a busy cycle, as a sum over its services, since the difference would cancel."""
+        excess = ball_tables(ring).of(self.arrivals, 2, self.capacity).tolist()
+        by_space = [ring.element(self.arrivals._mean), *excess[:-1]]
+        return by_space[-1] + ring.dot(weights[1:], by_space[:0:-1])
 
     def blocking(self, ring: Ring) -> Element:
         return self.time_average.table(ring)[-1]
@@ -49,7 +58,7 @@ class FiniteRoom:
             probs = self.time_average.table(ring)
             return [probs[0] + probs[1], *probs[2:]]
 
-        return Tabulated(table, self.arrivals._symbols)
+        return Tabulated(table, self.arrivals._symbols, max(self._top - 1, 0))
 
     def waiting_time(self) -> Quantity:
         return AdmittedWait(self)

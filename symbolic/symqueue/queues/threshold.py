@@ -10,7 +10,6 @@ from symqueue.algebra import series
 from symqueue.algebra.balls import BallRing
 from symqueue.algebra.series import Element, Ring, Series
 from symqueue.errors import ParameterError
-from symqueue.laws.branching import Progeny
 from symqueue.laws.compose import Composite, MeanOnly
 from symqueue.laws.counts import Arrivals, LessOne, Tabulated
 from symqueue.laws.law import Law, as_law
@@ -121,7 +120,7 @@ class ThresholdState(Composite):
 
     _is_composite = False
 
-    def __init__(self, first: Quantity, second: Quantity, threshold: int) -> None:
+    def __init__(self, first: Arrivals, second: Arrivals, threshold: int) -> None:
         super().__init__(first, second, is_count=True)
         self.first, self.second, self.threshold = first, second, threshold
         # e_1 (I - P_k)^-1 (z, ..., z^k): a busy period's services in phase 1, by the number present.
@@ -154,7 +153,12 @@ class ThresholdState(Composite):
         """Above load 1, x = 1 makes r grow geometrically and cancel. The least root keeps it bounded."""
         if not isinstance(ring, BallRing) or resolved(self.first._mean) <= 1:
             return None
-        root, k = ring.element(Progeny(self.first)._total_mass()), self.threshold
+        from symqueue.laws.count_numbers.arrivals import reach_probability
+
+        first, k = self.first, self.threshold
+        root = 1 - reach_probability(sympy.S.Zero, first.rate, first.time, ring.bits)
+        if not 0 < root < 1:
+            return None
         bits_a_state = -float(root.log()) / 0.693
         if k * bits_a_state < ring.bits / 2:
             return None

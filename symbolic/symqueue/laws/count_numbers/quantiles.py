@@ -1,0 +1,115 @@
+"""Quantiles of a count. Floats find the state, and balls or exact sums settle a near tie."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+import sympy
+from flint import arb, fmpq
+
+from symqueue.algebra.balls import evaluate
+from symqueue.algebra.ring import ExactRing, exactly
+from symqueue.errors import AccuracyError
+from symqueue.laws.count_numbers.support import support
+from symqueue.laws.count_numbers.tables import BallTables
+from symqueue.laws.count_numbers.values import (
+    MAX_PRECISE_STATE,
+    MAX_STATE,
+    FloatTabulator,
+    float_error,
+    require_within,
+    table,
+)
+from symqueue.laws.quantity import Quantity
+from symqueue.numerics.precision import flint_precision
+
+_LEAST_FLOAT = 1e-300
+_TIE_BITS = (128, 512, 2048)
+_FIRST_LENGTH = 128
+
+
+def quantile(count: Quantity, probabilities: Sequence[int | Fraction], digits: int | None) -> list[float]:
+    tabulate, found = FloatTabulator(count), {}
+    low, high = support(count)
+    mass = count._transform_at(sympy.S.One)
+    # The farthest first, so that the others find its table.
+    for p in sorted(set(probabilities), reverse=True):
+        if p in (0, 1):
+            found[p] = high if p else low
+        elif mass != 1 and not evaluate(mass - sympy.Rational(p), 5).is_positive:
+            found[p] = math.inf
+        else:
+            found[p] = _least_state(tabulate, Fraction(p), int(low), high)
+    return [found[p] for p in probabilities]
+
+
+def _least_state(tabulate: FloatTabulator, p: Fraction, low: int, high: float) -> int:
+    """Compare in the smaller tail, which is the one that is known to relative accuracy."""
+    method, level, sign = ("sf", 1 - p, -1) if 2 * p > 1 else ("cdf", p, 1)
+    target, length = max(float(level), _LEAST_FLOAT), low + _FIRST_LENGTH
+    while True:
+        terms = tabulate(method, length)
+        margin, error = sign * (terms - target), target * float_error(np.arange(length))
+        if (margin > error).any():
+            break
+        length = int(min(_longer(terms, target, method), high + 1))
+    first, last = int(np.argmax(margin >= -error)), int(np.argmax(margin > error))
+    if level < _LEAST_FLOAT:
+        first, last = (
+            (low, last) if method == "cdf" else (first, _far_beyond(tabulate.count, level, last, high))
+        )
+    return first if first == last else _settled(tabulate.count, method, level, first, last)
+
+
+def _longer(terms: np.ndarray, target: float, method: str) -> int:
+    """A length that reaches `target` if the tail goes on falling as it does now."""
+    length = len(terms)
+    middle, end = (value if method == "sf" else 1 - value for value in terms[[length // 2, -1]])
+    goal = target if method == "sf" else 1 - target
+    needed = length + length / 2 * math.log(end / goal) / math.log(middle / end) if middle > end > 0 else 0
+    if length > 1 << 16 and end < 0.999:
+        require_within(int(needed) // 2, MAX_STATE)
+    longer = int(min(max(1.1 * needed, 2 * length), 16 * length)) if needed else 4 * length
+    return min(longer, MAX_STATE + 1) if length <= MAX_STATE else longer
+
+
+def _far_beyond(count: Quantity, level: Fraction, state: int, high: float) -> int:
+    """A state whose tail is below a `level` that no float reaches."""
+    while state < high and not _margins(count, "sf", level, state, _TIE_BITS[0])[-1] > 0:
+        state = 2 * state + 1
+    return int(min(state, high))
+
+
+def _margins(count: Quantity, method: str, level: Fraction, last: int, bits: int) -> np.ndarray:
+    """By how much the cdf of each state up to `last` passes the probability."""
+    require_within(last, MAX_PRECISE_STATE)
+    depth = level.denominator.bit_length() - level.numerator.bit_length()
+    with flint_precision(bits):
+        terms = table(BallTables(bits, bits + depth + 64), count, method, last + 1)
+        gaps = terms - arb(fmpq(level.numerator, level.denominator))
+        return gaps if method == "cdf" else -gaps
+
+
+def _settled(count: Quantity, method: str, level: Fraction, first: int, last: int) -> int:
+    """The quantile, which lies from `first` to `last`."""
+    for bits in _TIE_BITS:
+        margins = _margins(count, method, level, last, bits)
+        last = next((n for n in range(first, last) if margins[n] >= 0), last)
+        first = next((n + 1 for n in reversed(range(first, last)) if margins[n] < 0), first)
+        if first == last or (bits > _TIE_BITS[0] and _is_tie(count, method, level, first)):
+            return first
+    raise AccuracyError(
+        f"the cdf of {count._description} at {first} is within 1e-600 of the probability, and could not be "
+        "shown to equal it; move the probability slightly"
+    )
+
+
+def _is_tie(count: Quantity, method: str, level: Fraction, state: int) -> bool:
+    p = level if method == "cdf" else 1 - level
+
+    def equal(ring: ExactRing) -> bool:
+        probs = count._series_at(ring, sympy.S.Zero, state + 1)
+        return ring.is_zero(sum(probs, -fmpq(p.numerator, p.denominator)))
+
+    return exactly(equal)

@@ -1,0 +1,168 @@
+"""Power series with terms that are not negative, held in NumPy arrays of floats or of balls.
+
+Every operation only adds and multiplies, so each term keeps its relative accuracy however small it is.
+That rules out the FFT, whose error is relative to the largest term.
+"""
+
+from collections.abc import Sequence
+from math import isqrt
+from typing import Any
+
+import numpy as np
+from flint import arb, arb_mat, arb_poly, arb_series, ctx
+
+from symqueue.errors import LimitError
+from symqueue.numerics.precision import flint_precision
+
+Array = np.ndarray
+
+# About a minute's work, in multiplications of floats.
+MAX_WORK = 400_000_000_000
+
+
+def suffix_sums(terms: Array, beyond: Any) -> Array:
+    """For each n, `beyond` plus the terms after the nth, added from the far end."""
+    return np.cumsum(np.concatenate(([beyond], terms[:0:-1])))[::-1]
+
+
+def require_affordable(work: float) -> None:
+    if work > MAX_WORK:
+        raise LimitError(
+            f"this needs about {work:.0e} operations, and the limit is {MAX_WORK:.0e}; "
+            "ask for a lower state, fewer departures or fewer digits"
+        )
+
+
+class Floats:
+    """Doubles. Whatever underflows is dropped."""
+
+    dtype: type = float
+    zero: Any = 0.0
+
+    def array(self, values: Sequence[Any]) -> Array:
+        return np.fromiter(values, self.dtype, len(values))
+
+    def filled(self, length: int, value: Any = None) -> Array:
+        return np.full(length, self.zero if value is None else value, self.dtype)
+
+    def padded(self, terms: Array, length: int) -> Array:
+        missing = length - len(terms)
+        return np.concatenate((terms, self.filled(missing))) if missing > 0 else terms[:length]
+
+    def significant(self, terms: Array) -> tuple[int, int]:
+        """The range outside which every term is negligible."""
+        (found,) = terms.nonzero()
+        return (int(found[0]), int(found[-1]) + 1) if len(found) else (0, 0)
+
+    def cost(self, left: int, right: int) -> float:
+        return left * right
+
+    def convolve(self, left: Array, right: Array) -> Array:
+        return np.convolve(left, right)
+
+    def product(self, left: Array, right: Array, length: int) -> Array:
+        (a, b), (c, d) = self.significant(left[:length]), self.significant(right[:length])
+        b, d, result = min(b, length - c), min(d, length - a), self.filled(length)
+        if a < b and c < d:
+            require_affordable(self.cost(b - a, d - c))
+            terms = np.convolve(left[a:b], right[c:d])[: length - a - c]
+            result[a + c : a + c + len(terms)] = terms
+        return result
+
+    def matrix(self, rows: Sequence[Array]) -> Any:
+        width = max(1, *map(len, rows))
+        return np.array([self.padded(row, width) for row in rows])
+
+    def combination(self, weights: Array, matrix: Any) -> Array:
+        """The rows of `matrix`, weighted and added."""
+        return weights @ matrix
+
+    def compose(self, outer: Array, inner: Array, length: int) -> Array:
+        """outer(inner(z)), where inner(0) = 0, by baby steps and giant steps."""
+        outer = outer[: max(1, self.significant(outer[:length])[1])]
+        stride = isqrt(len(outer))
+        require_affordable(
+            stride * self.cost(length, min(length, stride * self.significant(inner[:length])[1]))
+        )
+        powers = [self.padded(self.array([1.0]), length)]
+        while len(powers) <= stride:
+            powers.append(self.product(powers[-1], inner, length))
+        babies, result = np.array(powers[:-1]), self.filled(length)
+        for start in reversed(range(0, len(outer), stride)):
+            weights = self.padded(outer[start : start + stride], stride)
+            result = self.product(result, powers[-1], length) + weights @ babies
+        return result
+
+    def continued(self, known: Array, kernel: Array, length: int) -> Array:
+        """More terms of 1/(stay - kernel[1] z - kernel[2] z**2 - ...), which has the `known` start.
+
+        The known terms spill over their end, and the spill is renewed in the same way: the
+        length doubles, and with it the error, which so stays in proportion to n/len(known).
+        """
+        reach, size = self.significant(kernel[:length])[1], len(known)
+        require_affordable(self.cost(length, reach))
+        result = self.padded(known, length)
+        while size < length and reach > 1:
+            step, first = min(size, length - size), max(0, size - reach + 1)
+            window = self.padded(kernel[1:], size - first + min(step, reach - 1) - 1)
+            spill = np.convolve(window, result[first:size], "valid")
+            result[size : size + step] = self.product(result, spill, step)
+            size += step
+        return result
+
+
+class Balls(Floats):
+    """Balls at FLINT's current precision. A term below 2**-floor counts as negligible."""
+
+    dtype = object
+    zero = arb(0)
+
+    def __init__(self, floor: int) -> None:
+        self.floor, self.tiny = floor, arb((1, -floor))
+
+    def significant(self, terms: Array) -> tuple[int, int]:
+        start, stop = 0, len(terms)
+        while start < stop and terms[stop - 1].mid() < self.tiny:
+            stop -= 1
+        while start < stop and terms[start].mid() < self.tiny:
+            start += 1
+        return start, stop
+
+    def cost(self, left: int, right: int) -> float:
+        return 50 * (ctx.prec + self.floor / 2) * (left + right)
+
+    def convolve(self, left: Array, right: Array) -> Array:
+        terms = (arb_poly(left.tolist()) * arb_poly(right.tolist())).coeffs()
+        return self.padded(self.array(terms), len(left) + len(right) - 1)
+
+    def product(self, left: Array, right: Array, length: int) -> Array:
+        require_affordable(self.cost(length, length))
+        with flint_precision(ctx.prec, length):
+            return self._terms(self._series(left, length) * self._series(right, length), length)
+
+    def matrix(self, rows: Sequence[Array]) -> Any:
+        return arb_mat(super().matrix(rows).tolist())
+
+    def combination(self, weights: Array, matrix: Any) -> Array:
+        return self.array((arb_mat([weights.tolist()]) * matrix).entries())
+
+    def compose(self, outer: Array, inner: Array, length: int) -> Array:
+        require_affordable(isqrt(length) * self.cost(length, length))
+        with flint_precision(ctx.prec, length):
+            shifted = arb_series([0, *inner[1:length]], prec=length)
+            return self._terms(self._series(outer, length)(shifted), length)
+
+    def renewal(self, stay: arb, kernel: Array, length: int) -> Array:
+        """1/(stay - kernel[1] z - kernel[2] z**2 - ...). Newton's steps meet terms of one sign only."""
+        require_affordable(2 * self.cost(length, length))
+        if not stay > 0:
+            return self.filled(length, arb(0, "inf"))
+        with flint_precision(ctx.prec, length):
+            below = arb_series([-stay, *kernel[1:length].tolist()], prec=length)
+            return self._terms((-below).inv(), length)
+
+    def _series(self, terms: Array, length: int) -> arb_series:
+        return arb_series(terms[:length].tolist(), prec=length)
+
+    def _terms(self, series: arb_series, length: int) -> Array:
+        return self.padded(self.array(series.coeffs()), length)
