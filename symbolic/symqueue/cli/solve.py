@@ -81,7 +81,7 @@ class _Work:
             if isinstance(target, Query):
                 self.asked.append(target)
                 continue
-            if not hasattr(target, "__iter__") and getattr(target, "_quantity_names", ()):
+            if not hasattr(target, "__iter__") and getattr(target, "_quantity_names", None):
                 target._require_stable("the summary")
             self.summary.add(target, "" if target is self.model else text.strip())
         self.extra = [*self.summary.figures.values()]

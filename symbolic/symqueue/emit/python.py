@@ -9,10 +9,11 @@ from typing import Any
 import jinja2
 import sympy
 
+from symqueue.emit.python_conditions import moment_conditions, whole_symbols
 from symqueue.emit.python_contents import INITIAL, Entry, contents
 from symqueue.emit.python_formula import formula_lines
 from symqueue.emit.python_names import formula_names, natural_order, python_names, transform_letters
-from symqueue.emit.python_runtime import runtime
+from symqueue.emit.python_runtime import optional_parts, runtime
 from symqueue.errors import LimitError, ParameterError, UnsupportedError
 from symqueue.laws.parameters import whole_number
 from symqueue.notation.text import plain
@@ -81,7 +82,7 @@ def export(model: Any, order: int = 4, target: str = "numpy") -> Module:
         domains=parts.domains,
         takes_transforms=any(function.transforms for function in parts.functions),
         left_out=found.left_out,
-        runtime=runtime(target),
+        runtime=runtime(target, optional_parts("".join("".join(f[2]) for f in parts.formulas.values()))),
     )
     return Module(source, [function.name for function in parts.functions], found.left_out)
 
@@ -102,7 +103,7 @@ class _Parts:
     """The functions of a module, and the formulas, conditions and domains that they share."""
 
     def __init__(self, model: Any, entries: list[Entry]) -> None:
-        self.model = model
+        self.model, self.whole = model, whole_symbols(model)
         symbols = set(model._symbols).union(*(entry.expr.free_symbols for entry in entries))
         variables = dict.fromkeys(x for entry in entries for x in entry.variables)
         # The arrival rate leads: it is the parameter that is most often swept.
@@ -110,7 +111,9 @@ class _Parts:
         self.parameters = sorted(symbols - set(variables), key=lambda x: (x not in rate, natural_order(x)))
         letters = sorted({letter for entry in entries for letter in transform_letters(entry.expr)})
         self.names = python_names([*self.parameters, *letters])
-        self.names |= python_names(variables, taken=self.names.values())
+        taken = list(self.names.values())
+        for variable in variables:
+            self.names |= python_names([variable], taken)
         self.functions: list[_Function] = []
         self.formulas: dict[Any, tuple[str, list[str], list[str]]] = {}
         self.conditions: dict[Any, tuple[str, list[str]]] = {}
@@ -131,21 +134,24 @@ class _Parts:
         if entry.expr is sympy.oo:
             self.functions.append(_Function(entry.name, entry.summary, "infinite"))
             return
-        stability = [c for c in entry.conditions if c in self.model._stability]
+        stability = [c for c in entry.conditions if c in entry.stability]
         needed = entry.expr.free_symbols.union(entry.variables, *(c.free_symbols for c in stability))
         parameters = [x for x in self.parameters if x in needed]
-        conditions = [c for c in entry.conditions if c.free_symbols <= needed]
+        conditions = [c for c in dict.fromkeys(entry.conditions) if c.free_symbols <= needed]
         signs = {c.gts: c.rel_op in "<>" for c in conditions if _is_sign(c)}
-        positive = [x for x in parameters if signs.get(x, x.is_positive)]
+        positive = [x for x in [*entry.variables, *parameters] if signs.get(x, x.is_positive)]
+        real = [x for x in [*entry.variables, *parameters] if x in parameters or x.is_real]
         conditions = [c for c in conditions if not (_is_sign(c) and c.gts in positive)]
 
+        attainable = moment_conditions(self.model, needed)
         symbols, letters = [*entry.variables, *parameters], transform_letters(entry.expr)
         formula = self.formula(f"_{entry.name}", entry.expr, [*symbols, *letters], {*positive, *signs})
         fields = {
             "positive": [_literal(self.names[x]) for x in positive],
-            "real": [_literal(self.names[x]) for x in parameters if x not in positive],
-            "whole": [_literal(self.names[x]) for x in symbols if x.is_integer and x.is_nonnegative],
-            "conditions": [self.condition(c, positive) for c in conditions],
+            "real": [_literal(self.names[x]) for x in real if x not in positive],
+            "whole": [_literal(self.names[x]) for x in symbols if x.is_integer or x in self.whole],
+            "conditions": [self.condition(c, positive, c in stability) for c in conditions]
+            + [self.condition(c, positive, False, complaint) for c, complaint in attainable],
         }
         key = tuple(f"{name}={_tuple(items)}" for name, items in fields.items() if items)
         domain = self.domains.setdefault(key, f"_DOMAIN_{len(self.domains) + 1}")
@@ -173,7 +179,9 @@ class _Parts:
             self.formulas[key] = name, signature, formula_lines(expr, local, positive)
         return self.formulas[key][0]
 
-    def condition(self, relation: Any, positive: list[sympy.Symbol]) -> str:
+    def condition(
+        self, relation: Any, positive: list[sympy.Symbol], is_load: bool, complaint: str = ""
+    ) -> str:
         """Writes the relation as `formula < limit`, or with <= or !=, and returns its name."""
         arguments = [x for x in self.names if x in relation.free_symbols]
         key = relation, frozenset(positive).intersection(arguments)
@@ -182,11 +190,11 @@ class _Parts:
                 raise UnsupportedError(f"floats cannot be held to {self.text(relation)}; eliminate a symbol")
             small, large = relation.args if isinstance(relation, sympy.Ne) else (relation.lts, relation.gts)
             expr, limit = (small, large) if large.is_Integer else (small - large, 0)
-            if relation in self.model._stability:
+            if is_load:
                 complaint = (
                     f"the queue is unstable: its load {self.text(expr)} is {{}}, and must be below {limit}"
                 )
-            else:
+            elif not complaint:
                 complaint = f"the arguments must have {self.text(relation)}"
             name = f"_CONDITION_{len(self.conditions) + 1}"
             self.conditions[key] = (

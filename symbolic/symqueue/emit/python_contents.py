@@ -7,14 +7,29 @@ from typing import Any
 
 import sympy
 
-from symqueue.errors import UnstableQueueError, UnsupportedError
+from symqueue.emit.python_conditions import pgf_conditions
+from symqueue.errors import LimitError, UnstableQueueError, UnsupportedError
 
 Z, S, Y, T = (sympy.Dummy(name) for name in "zsyt")
 INITIAL = sympy.Dummy("initial", integer=True, nonnegative=True)
-_INSIDE_THE_DISC = (sympy.Lt(sympy.Abs(T), 1, evaluate=False),)
+X = sympy.Dummy("x", nonnegative=True)
+UPPER, LOWER = sympy.Dummy("upper", positive=True), sympy.Dummy("lower", negative=True)
+TOP, BOTTOM = (
+    sympy.Dummy("upper", positive=True, integer=True),
+    sympy.Dummy("lower", negative=True, integer=True),
+)
+_RANGES = {
+    T: sympy.Lt(sympy.Abs(T), 1, evaluate=False),
+    INITIAL: sympy.Ge(INITIAL, 0, evaluate=False),
+    X: sympy.Ge(X, 0, evaluate=False),
+    LOWER: sympy.Lt(LOWER, 0, evaluate=False),
+    BOTTOM: sympy.Lt(BOTTOM, 0, evaluate=False),
+}
+# Exact formulas grow quickly with a threshold or a capacity.
+MAX_SIZE = 30
 
 # Methods that a model may have: their variables, and what they give.
-_MODEL_TRANSFORMS = {
+_METHODS = {
     "arrivals_pgf": ((Z,), "a(z), the generating function of the number of arrivals during one service"),
     "xi": ((Z,), "z/a(z), where a is `arrivals_pgf`"),
     "busy_root": ((Y,), "Z(y), the least root of z = y a(z), where a is `arrivals_pgf`"),
@@ -24,7 +39,21 @@ _MODEL_TRANSFORMS = {
         (Z, T, INITIAL),
         "N*(z, t), the sum of t**n E[z**X_n] over departures n, from X_0 = initial",
     ),
+    "blocking_probability": ((), "The share of arrivals that find the room full"),
+    "adjustment_coefficient": ((), "The theta other than 0 with E[exp(theta*step)] = 1"),
+    "kingman_bound": ((X,), "Kingman's bound, exp(-theta*x), on the chance of reaching x"),
+    "kingman_approximation": ((), "Kingman's heavy-traffic approximation to the mean wait"),
+    "exit_probability": ((TOP, BOTTOM), "The chance of reaching `upper` or above before `lower` or below"),
+    "wald_approximation": ((UPPER, LOWER), "Wald's approximation to the chance of `upper` before `lower`"),
 }
+# Methods that only some variants of a model have. Their absence needs no remark.
+_OF_VARIANTS = (
+    "busy_root",
+    "renewal_kernel",
+    "excess_transform",
+    "transient_transform",
+    "blocking_probability",
+)
 
 
 @dataclass(frozen=True)
@@ -36,6 +65,8 @@ class Entry:
     conditions: tuple[Any, ...]
     # Where the first variable makes the value 1, whatever the parameters.
     one_at: int | None = None
+    # Those of the conditions that bound a load.
+    stability: tuple[Any, ...] = ()
 
 
 @dataclass
@@ -44,49 +75,93 @@ class Contents:
     # The functions that the model cannot give, under the reason.
     left_out: dict[str, list[str]] = field(default_factory=dict)
 
-    def add(self, name: str, summary: str, compute: Callable[[], sympy.Expr], *rest: Any) -> None:
-        try:
-            self.entries.append(Entry(name, summary, compute(), *rest))
-        except (UnstableQueueError, UnsupportedError) as error:
-            self.leave_out(name, error)
-
     def leave_out(self, name: str, error: Exception) -> None:
         self.left_out.setdefault(str(error), []).append(name)
 
 
 def contents(model: Any, order: int) -> Contents:
+    for size in ("threshold", "capacity"):
+        if (getattr(model, size, None) or 0) > MAX_SIZE:
+            raise LimitError(
+                f"an export prints exact formulas, so the {size} is limited to {MAX_SIZE}; "
+                "symqueue solve gives numbers for a larger one"
+            )
     found = Contents()
-    for name in model._quantity_names:
-        try:
-            quantity = getattr(model, name)
-        except (UnstableQueueError, UnsupportedError) as error:
-            found.leave_out(name, error)
-        else:
-            _add_quantity(found, name, quantity, order)
-    for name, (variables, summary) in _MODEL_TRANSFORMS.items():
-        if hasattr(model, name):
-            conditions = model.conditions + (_INSIDE_THE_DISC if T in variables else ())
-            found.add(name, summary, partial(getattr(model, name), *variables), variables, conditions)
+    _Collector(found, model, order).collect()
+    for index, member in enumerate(model if hasattr(model, "__iter__") else ()):
+        _Collector(found, member, order, index).collect()
     return found
 
 
-def _add_quantity(found: Contents, name: str, quantity: Any, order: int) -> None:
-    what = quantity._description
-    for suffix, summary, compute in _statistics(quantity, order):
-        found.add(f"{name}_{suffix}", f"{summary} of {what}", compute, (), quantity.conditions)
-    conditions = quantity._transform_conditions
-    # Where the transform outlives the moments, the law may be defective.
-    is_proper = conditions == quantity.conditions and quantity._total_mass() == 1
-    if quantity._is_count:
-        summary = f"The generating function E[z**X] of {what}"
-        found.add(
-            f"{name}_pgf", summary, partial(quantity.pgf, Z), (Z,), conditions, 1 if is_proper else None
-        )
-    else:
-        summary = f"The Laplace-Stieltjes transform E[exp(-s X)] of {what}"
-        found.add(
-            f"{name}_lst", summary, partial(quantity.lst, S), (S,), conditions, 0 if is_proper else None
-        )
+class _Collector:
+    """Adds the functions of a model, or of the class of customers with the given `index`."""
+
+    def __init__(self, found: Contents, model: Any, order: int, index: int | None = None) -> None:
+        self.found, self.model, self.order = found, model, order
+        self.prefix, self.of_class = ("", "") if index is None else (f"class_{index}_", f" of class {index}")
+        self.always = pgf_conditions(model)
+        self.stability = model._stability if "load" in dir(model) else ()
+
+    def add(
+        self,
+        name: str,
+        summary: str,
+        compute: Callable[[], sympy.Expr],
+        conditions: tuple[Any, ...],
+        variables: tuple[sympy.Symbol, ...] = (),
+        one_at: int | None = None,
+    ) -> None:
+        conditions += self.always + tuple(_RANGES[x] for x in variables if x in _RANGES)
+        try:
+            entry = Entry(
+                self.prefix + name, summary, compute(), variables, conditions, one_at, self.stability
+            )
+        except (UnstableQueueError, UnsupportedError) as error:
+            if name not in _OF_VARIANTS:
+                self.found.leave_out(self.prefix + name, error)
+        else:
+            self.found.entries.append(entry)
+
+    def collect(self) -> None:
+        model = self.model
+        for name in model._quantity_names:
+            self.add_quantity(name, getattr(model, name))
+        for name, (variables, summary) in _METHODS.items():
+            if hasattr(model, name):
+                self.add(
+                    name, summary, partial(getattr(model, name), *variables), self.needs(name), variables
+                )
+        for index, law in enumerate(("first", "second") if hasattr(model, "service_shares") else ()):
+            summary = f"The share of services that have the {law} law"
+            share = partial(lambda index: model.service_shares()[index], index)
+            self.add(f"{law}_service_share", summary, share, model.conditions + self.stability)
+        for n in range(1, self.order + 1):
+            if hasattr(model, "expected_maximum"):
+                summary = f"The expected maximum of the walk, from its start to step {n}"
+                maximum = partial(model.expected_maximum, n)
+                self.add(f"expected_maximum_{n}", summary, maximum, self.needs("expected_maximum"))
+            if hasattr(model, "waiting_time_of"):
+                wait = partial(lambda n: model.waiting_time_of(n).mean(), n)
+                summary = f"The mean wait of customer {n}, of whom the first waits 0"
+                self.add(f"waiting_time_of_{n}_mean", summary, wait, self.needs("waiting_time_of"))
+
+    def needs(self, method: str) -> tuple[Any, ...]:
+        extra = self.model._conditions_of(method) if hasattr(self.model, "_conditions_of") else ()
+        return self.model.conditions + extra
+
+    def add_quantity(self, name: str, quantity: Any) -> None:
+        what = quantity._description + self.of_class
+        for suffix, summary, compute in _statistics(quantity, self.order):
+            self.add(f"{name}_{suffix}", f"{summary} of {what}", compute, quantity.conditions)
+        if quantity._is_count:
+            method, variable, summary = "pgf", Z, "The generating function E[z**X]"
+        else:
+            method, variable, summary = "lst", S, "The Laplace-Stieltjes transform E[exp(-s X)]"
+        # A busy period has a transform at any load, and then its law may be defective.
+        one_at = None if quantity._needs == "moments" else int(quantity._origin)
+        transform = partial(getattr(quantity, method), variable)
+        conditions = quantity._transform_conditions
+        self.add(f"{name}_{method}", f"{summary} of {what}", transform, conditions, (variable,), one_at)
 
 
 def _statistics(quantity: Any, order: int) -> Iterator[tuple[str, str, Callable[[], sympy.Expr]]]:

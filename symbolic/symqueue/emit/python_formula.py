@@ -1,41 +1,30 @@
-"""Turns an expression into a Python function that gives its value and a bound on its rounding error.
+"""Turns an expression into a Python function that gives its value and a bound on its rounding error."""
 
-Errors are counted in units of the last place, so the one function serves floats and every higher
-precision. Where signs are known the bound is a constant worked out here; code is spent only on
-sums that may cancel and on functions that may magnify an error.
-"""
-
-import itertools
-from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
 
 import sympy
 
+from symqueue.algebra.balls import evaluate
 from symqueue.algebra.fixed_point import FixedPoint
 from symqueue.algebra.opaque import OpaqueTransform
+from symqueue.emit.python_arithmetic import ArithmeticWriter, Bound, Value, plus
 from symqueue.emit.python_listing import Listing
+from symqueue.emit.python_rewrite import first_case, rewritten
 from symqueue.errors import UnsupportedError
+from symqueue.laws.integral_transform import LognormalTransform, WeibullTransform
 
-# A bound is a sum of multiples of variables; the key "" holds its constant term.
-Bound = Counter[str]
-_TERMS_A_LINE = 6
-_EXACT_INTEGERS = 2**53
-# A first-order bound needs the errors that it divides by or exponentiates to be small. Adding this
-# share of each to the result enforces that.
-_SECOND_ORDER = 10**9
-
-
-@dataclass(frozen=True)
-class Value:
-    code: str
-    error: Bound = field(default_factory=Bound)  # relative
-    is_positive: bool = False  # or zero
-    absolute: str = ""  # a bound on the absolute error, where one is known that holds at zero too
-
-    @property
-    def size(self) -> str:
-        return self.code if self.is_positive else f"abs({self.code})"
+# The functions that the runtime has. The order of an integral transform is exact.
+_SPECIAL = {
+    sympy.gamma: "_gamma",
+    sympy.erf: "_erf",
+    sympy.expint: "_expint",
+    LognormalTransform: "_lognormal_transform",
+    WeibullTransform: "_weibull_transform",
+}
+# A constant that the runtime cannot compute, such as a root of a polynomial, is written out this far.
+CONSTANT_DIGITS = 240
 
 
 def formula_lines(
@@ -47,87 +36,27 @@ def formula_lines(
     is taken to be the likeliest array. The caller must enforce `positive`.
     """
     writer = _Writer(names, positive)
+    writer.may_vanish = expr.has(OpaqueTransform, sympy.Abs, sympy.Piecewise, sympy.Min, sympy.Max)
     value = writer.value(expr)
-    code = f"m.ratio({value.code}, 1)" if value.code.lstrip("-").isdigit() else value.code
-    writer.listing.entries += [("value", code), ("error", writer.total_error(value))]
+    writer.listing.entries += [("value", _typed(value)), ("error", writer.total_error(value))]
     writer.listing.result = "value, error"
     return writer.listing.lines()
 
 
-def _times(factor: int, bound: Bound) -> Bound:
-    return Bound({name: factor * count for name, count in bound.items()})
+def _typed(value: Value) -> str:
+    return f"m.ratio({value.code}, 1)" if value.code.isdigit() else value.code
 
 
-def _plus(bound: Bound, roundings: int) -> Bound:
-    return bound + Bound({"": roundings})
-
-
-class _Writer:
-    def __init__(self, names: Mapping[object, str], positive: Collection[sympy.Symbol]) -> None:
-        self.names = names
-        self.leading = next(iter(names), None)
-        self.listing = Listing()
-        self.known = {x: Value(name, is_positive=x in positive) for x, name in names.items()}
-        self.assigned: dict[str, str] = {}
-        self.must_be_small: dict[str, None] = {}
-        self.counter = itertools.count(1)
-
-    def fresh(self, prefix: str) -> str:
-        while (name := f"{prefix}{next(self.counter)}") in self.names.values():
-            pass
-        return name
-
-    def assign(self, code: str, prefix: str = "x") -> str:
-        if code.isidentifier() or code.isdigit():
-            return code
-        if code not in self.assigned:
-            self.assigned[code] = self.fresh(prefix)
-            self.listing.entries.append((self.assigned[code], code))
-        return self.assigned[code]
-
-    def joined(self, operator: str, parts: Sequence[str], prefix: str = "x") -> str:
-        while len(parts) > _TERMS_A_LINE:
-            starts = range(0, len(parts), _TERMS_A_LINE)
-            parts = [self.assign(operator.join(parts[i : i + _TERMS_A_LINE]), prefix) for i in starts]
-        return self.assign(operator.join(parts), prefix)
-
-    def written(self, bound: Bound) -> str:
-        parts = [name if count == 1 else f"{count} * {name}" for name, count in bound.items() if name]
-        return self.joined(" + ", parts + ([str(bound[""])] if bound[""] or not parts else []), "e")
-
-    def absolute(self, value: Value, roundings: int = 0) -> str:
-        if value.absolute and not roundings:
-            return value.absolute
-        factor = self.written(_plus(value.error, roundings))
-        if factor in ("0", "1"):
-            return "0" if factor == "0" else self.assign(value.size, "e")
-        return self.assign(f"{factor} * {value.size}", "e")
-
-    def relative(self, code: str) -> Bound:
-        name = self.assign(code, "e")
-        return Bound({"": int(name)} if name.isdigit() else {name: 1}) + Bound()
-
-    def nonlinear(self, bound: Bound) -> Bound:
-        self.must_be_small.update(dict.fromkeys(name for name in bound if name))
-        return bound
-
-    def total_error(self, value: Value) -> str:
-        others = [name for name in self.must_be_small if name not in value.error]
-        if not others:
-            return self.written(value.error)
-        guard = self.relative(f"{self.joined(' + ', others, 'e')} / {_SECOND_ORDER}")
-        return self.written(value.error + guard)
-
-    def value(self, expr: sympy.Expr) -> Value:
-        if expr not in self.known:
-            self.known[expr] = self.compute(expr)
-        return self.known[expr]
-
+class _Writer(ArithmeticWriter):
     def compute(self, expr: sympy.Expr) -> Value:
         if expr.is_Rational:
             return self.rational(expr)
         if expr.is_number and not expr.is_Atom and (number := expr.doit()).is_Rational:
             return self.rational(number)  # left unevaluated, it could divide two Python integers
+        if expr is sympy.oo:
+            return Value(self.assign("m.infinity"), is_positive=True)
+        if expr.is_number and expr.has(sympy.I, sympy.CRootOf, sympy.RootSum):
+            return self.constant(expr)
         if expr.is_Add:
             return self.exponential_gap(expr) or self.sum(expr.args)
         if expr.is_Mul or (expr.is_Pow and expr.exp.is_Rational and expr.exp < 0):
@@ -150,128 +79,73 @@ class _Writer:
         if isinstance(expr, sympy.log) and len(expr.args) == 1:
             x = self.value(expr.args[0])
             code = self.assign(f"m.log({x.code})")
-            return self.with_absolute(code, self.written(_plus(self.nonlinear(x.error), 1)), 2)
+            return self.with_absolute(code, self.written(plus(self.nonlinear(x.error), 1)), 2)
         if isinstance(expr, sympy.LambertW) and len(expr.args) == 1:
             x = self.value(expr.args[0])
             code = self.assign(f"m.lambertw({x.code})")
-            error = self.relative(f"{self.written(_plus(x.error, 8))} / abs(1 + {code})")
-            return Value(code, _plus(self.nonlinear(error), 4), x.is_positive)
-        raise UnsupportedError(
-            f"There is no numeric code for {type(expr).__name__}, in {str(expr)[:80]}. "
-            "Substitute numbers and use the expression's evalf() instead."
-        )
+            error = self.relative(f"{self.written(plus(x.error, 8))} / abs(1 + {code})")
+            return Value(code, plus(self.nonlinear(error), 4), x.is_positive)
+        if expr.func in _SPECIAL:
+            return self.special(expr)
+        if isinstance(expr, sympy.Piecewise) and (case := first_case(expr)):
+            return self.choice(*case)
+        if (other := rewritten(expr)) is not None:
+            return self.value(other)
+        return self.constant(expr)
 
-    def rational(self, number: sympy.Rational) -> Value:
-        if number.q == 1 and abs(number.p) < _EXACT_INTEGERS:
-            return Value(self.assign(str(number.p)), is_positive=number.p >= 0)
-        is_exact = abs(number.p) < _EXACT_INTEGERS and number.q in (2, 4, 8, 16)
-        p, q = (str(n) if n.bit_length() < 10_000 else hex(n) for n in (number.p, number.q))
-        return Value(self.assign(f"m.ratio({p}, {q})"), _plus(Bound(), 0 if is_exact else 2), number.p > 0)
+    def constant(self, expr: sympy.Expr) -> Value:
+        number = evaluate(expr, CONSTANT_DIGITS + 2) if expr.is_number else sympy.nan
+        real, imaginary = number.as_real_imag()
+        if not real.is_finite or abs(imaginary) * 10**CONSTANT_DIGITS > abs(real):
+            raise UnsupportedError(
+                f"there is no numeric code for {type(expr).__name__}, in {str(expr)[:80]}; "
+                "substitute numbers and use the expression's evalf() instead"
+            )
+        if not real:
+            return self.value(sympy.S.Zero)
+        value = self.rational(sympy.Rational(real))
+        return replace(value, error=value.error + self.relative(f"1 / m.unit / 10**{CONSTANT_DIGITS}"))
 
-    def with_absolute(self, code: str, absolute: str, roundings: int) -> Value:
-        """A value whose error is `absolute` and then some roundings of its own."""
-        error = _plus(self.relative(f"{absolute} / abs({code})"), roundings)
-        own = "" if roundings == 1 else f"{roundings} * "
-        return Value(code, error, absolute=self.assign(f"{absolute} + {own}abs({code})", "e"))
+    def special(self, expr: sympy.Expr) -> Value:
+        values = [self.value(argument) for argument in expr.args]
+        arguments = [f"{x.code}, {self.written(self.nonlinear(x.error))}" for x in values]
+        if len(values) == 3:
+            arguments[1] = values[1].code
+        elif len(values) == 1:
+            arguments = [f"{_typed(values[0])}, {self.written(values[0].error)}"]
+        value = self.returned(f"{_SPECIAL[expr.func]}(m, {', '.join(arguments)})")
+        is_positive = all(x.is_positive for x in values)
+        return replace(value, error=self.nonlinear(value.error), is_positive=is_positive)
 
-    def pair(self, call: str) -> Value:
+    def returned(self, call: str) -> Value:
+        """The value of a call that also gives its relative error."""
         code, error = self.fresh("x"), self.fresh("e")
         self.listing.entries.append((f"{code}, {error}", call))
-        # Where the value is exactly 0 so is its error, and the quotient must not read 0/0.
-        relative = self.relative(f"{error} / m.where({error} == 0, 1, abs({code}))")
-        return Value(code, self.nonlinear(relative), absolute=error)
+        return Value(code, Bound({error: 1}))
 
-    def in_order(self, parts: Iterable[sympy.Expr]) -> list[sympy.Expr]:
-        """Scalars are combined before they meet the likeliest array."""
-        return sorted(parts, key=lambda part: self.leading in part.free_symbols)
+    @contextmanager
+    def function(self, name: str, parameter: str = "") -> Iterator[Listing]:
+        """Write a nested function. What is computed inside it is not known outside."""
+        outer = self.listing, self.known, self.assigned, self.must_be_small
+        inner = self.listing = Listing(parameter)
+        self.known, self.assigned, self.must_be_small = dict(self.known), dict(self.assigned), {}
+        yield inner
+        self.listing, self.known, self.assigned, self.must_be_small = outer
+        self.listing.entries.append((name, inner))
 
-    def sum(self, terms: Sequence[sympy.Expr]) -> Value:
-        added: list[Value] = []
-        taken: list[Value] = []
-        for term in self.in_order(terms):
-            if term.as_coeff_Mul()[0] < 0:
-                taken.append(self.value(-term))
-            else:
-                added.append(self.value(term))
-        added, taken = self.gathered(added), self.gathered(taken)
-        parts = added + taken
-        if len(parts) == 1:
-            return added[0] if added else Value(self.assign(f"-{taken[0].code}"), taken[0].error)
-        plus, minus = (self.joined(" + ", [x.code for x in side]) if side else "" for side in (added, taken))
-        code = self.assign(f"{plus} - {minus}".strip() if minus else plus)
-        errors = [error for x in parts if (error := self.absolute(x, len(parts) - 2)) != "0"]
-        if not errors:
-            return Value(code, Bound({"": 1}))
-        return self.with_absolute(code, self.joined(" + ", errors, "e"), 1)
-
-    def gathered(self, terms: list[Value]) -> list[Value]:
-        """The terms, with the positive ones added up first: nothing cancels among those."""
-        positive = [term for term in terms if term.is_positive]
-        if len(positive) < 2:
-            return terms
-        worst = Bound()
-        for term in positive:
-            worst |= term.error
-        roundings = min(len(positive) - 1, _TERMS_A_LINE * len(positive).bit_length() // 2)
-        total = Value(self.joined(" + ", [term.code for term in positive]), _plus(worst, roundings), True)
-        return [total, *(term for term in terms if not term.is_positive)]
-
-    def product(self, expr: sympy.Expr) -> Value:
-        coefficient, rest = expr.as_coeff_Mul()
-        size = abs(coefficient)
-        above, below = [], []
-        for factor in self.in_order(sympy.Mul.make_args(rest)):
-            if factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
-                below.append(self.power(factor.base, -factor.exp))
-                self.nonlinear(below[-1].error)
-            else:
-                above.append(self.value(factor))
-        if below and 1 < size.q < _EXACT_INTEGERS:
-            below.insert(0, self.value(sympy.Integer(size.q)))
-            size = sympy.Integer(size.p)
-        if size != 1 or not above:
-            above.insert(0, self.value(size))
-        factors = above + below
-        code = self.joined(" * ", [factor.code for factor in above])
-        if below:
-            code = self.assign(f"{code} / {self.joined(' * ', [factor.code for factor in below])}")
-        error = _plus(sum((factor.error for factor in factors), Bound()), len(factors) - 1)
-        if coefficient < 0:
-            return Value(self.assign(f"-{code}"), error)
-        return Value(code, error, all(factor.is_positive for factor in factors))
-
-    def power(self, base: sympy.Expr, exponent: sympy.Expr) -> Value:
-        x = self.value(base)
-        if exponent.is_Integer:
-            return self.whole_power(x, int(exponent))
-        self.nonlinear(x.error)
-        if exponent.is_Rational and exponent.q == 2:
-            root = Value(self.assign(f"m.sqrt({x.code})"), _plus(x.error, 1), x.is_positive)
-            return self.whole_power(root, exponent.p)
-        p = self.value(exponent)
-        code = self.assign(f"m.power({x.code}, {p.code})")
-        error = Bound({"": 2})
-        if x.error:
-            error += self.relative(f"{p.size} * {self.written(x.error)}")
-        if p.error:
-            logarithm = f"{self.absolute(p)} * m.log_size({x.code})"
-            error += self.relative(logarithm)
-        is_real = p.is_positive or self.value(-exponent).is_positive
-        return Value(code, self.nonlinear(error), x.is_positive and is_real)
-
-    def whole_power(self, x: Value, n: int) -> Value:
-        """By repeated squaring, which on arrays is several times as fast as `**`."""
-        if n < 2:
-            return x if n else self.value(sympy.S.One)
-        if n % 2:
-            code = f"{self.whole_power(x, n - 1).code} * {x.code}"
-        else:
-            code = f"{self.whole_power(x, n // 2).code} ** 2"
-        return Value(self.assign(code), _plus(_times(n, self.nonlinear(x.error)), n - 1), x.is_positive)
+    def choice(self, relation: sympy.Rel, chosen: sympy.Expr, otherwise: sympy.Expr) -> Value:
+        gap = self.value(relation.lhs - relation.rhs)
+        cases = [self.fresh("case"), self.fresh("case")]
+        for name, branch in zip(cases, (chosen, otherwise), strict=True):
+            with self.function(name) as case:
+                value = self.value(branch)
+                case.result = f"{_typed(value)}, {self.total_error(value)}"
+        holds = self.assign(f"{gap.code}.real {relation.rel_op} 0")
+        return self.returned(f"m.choose({holds}, {self.written(gap.error)}, {', '.join(cases)})")
 
     def exponential(self, x: Value, is_real: bool) -> Value:
         error = self.nonlinear(self.relative(self.absolute(x)))
-        return Value(self.assign(f"m.exp({x.code})"), _plus(error, 2), is_real or x.is_positive)
+        return Value(self.assign(f"m.exp({x.code})"), plus(error, 2), is_real or x.is_positive)
 
     def exponential_gap(self, expr: sympy.Expr) -> Value | None:
         """exp(x) - 1 or 1 - exp(x), with the cancellation taken out."""
@@ -292,22 +166,18 @@ class _Writer:
         slope = image.diff(unknown)
         for part in (image, slope):
             self.hoist(part, unknown)
-        outer = self.listing, self.known, self.assigned, self.must_be_small
-        step = self.listing = Listing(self.fresh("w"))
-        self.known, self.assigned = {**self.known, unknown: Value(step.parameter)}, dict(self.assigned)
-        self.must_be_small = {}
-        value, derivative = self.value(image), self.value(slope)
-        noise = self.assign(f"{value.size} * {self.total_error(value)}", "e")
-        step.result = f"{value.code}, {derivative.code}, {noise}, {self.absolute(derivative)}"
-        self.listing, self.known, self.assigned, self.must_be_small = outer
         name = self.fresh("step")
-        self.listing.entries.append((name, step))
+        with self.function(name, self.fresh("w")) as step:
+            self.known[unknown] = Value(step.parameter)
+            value, derivative = self.value(image), self.value(slope)
+            noise = self.assign(f"{value.size} * {self.total_error(value)}", "e")
+            step.result = f"{value.code}, {derivative.code}, {noise}, {self.absolute(derivative)}"
         return self.pair(f"m.least_root({name})")
 
     def hoist(self, expr: sympy.Expr, unknown: sympy.Dummy) -> None:
         """Compute what does not depend on the unknown once, outside the iteration."""
         if not expr.has(unknown):
             self.value(expr)
-        elif not isinstance(expr, FixedPoint):
+        elif expr.is_Add or expr.is_Mul or expr.is_Pow or isinstance(expr, sympy.exp):
             for part in expr.args:
                 self.hoist(part, unknown)

@@ -55,8 +55,9 @@ class Listing:
 
         for targets, code in self.entries:
             if isinstance(code, Listing):
-                header = f"def {targets}({code.parameter}: Any) -> Any:"
-                lines += ["", header, *(f"    {line}".rstrip() for line in code.lines()), ""]
+                header = f"def {targets}({code.parameter and f'{code.parameter}: Any'}) -> Any:"
+                lines += [""] * (lines[-1:] != [""])
+                lines += [header, *(f"    {line}".rstrip() for line in code.lines()), ""]
             elif uses[targets] == 1 and targets not in ("value", "error"):
                 waiting[targets] = expanded(code)
             else:

@@ -6,6 +6,10 @@ from functools import cache
 from pathlib import Path
 
 _FOLDER = Path(__file__).parent / "runtime"
+_OPTIONAL = {
+    "special": ("_gamma", "_erf", "_expint"),
+    "integrals": ("_lognormal_transform", "_weibull_transform"),
+}
 _PACKAGE = "symqueue.emit.runtime."
 
 
@@ -15,8 +19,13 @@ class Runtime:
     code: str
 
 
+def optional_parts(code: str) -> tuple[str, ...]:
+    """The files of special functions that `code` calls."""
+    return tuple(name for name, calls in _OPTIONAL.items() if any(f"{call}(m, " in code for call in calls))
+
+
 @cache
-def runtime(target: str) -> Runtime:
+def runtime(target: str, optional: tuple[str, ...] = ()) -> Runtime:
     modules: set[str] = set()
     members: dict[str, set[str]] = {}
     bodies: dict[str, str] = {}
@@ -37,7 +46,8 @@ def runtime(target: str) -> Runtime:
             end = node.end_lineno or 0
         bodies[name] = f"# {ast.get_docstring(tree)}\n" + "\n".join(text.splitlines()[end:])
 
-    include(f"{target}_target")
+    for name in (f"{target}_target", *optional):
+        include(name)
     libraries = sorted(name for name in modules if name.startswith(("numpy", "mpmath")))
     lines = [f"import {name}" for name in sorted(modules.difference(libraries))]
     lines += [f"from {name} import {', '.join(sorted(members[name]))}" for name in sorted(members)]

@@ -16,13 +16,14 @@ from symqueue.notation.reader_syntax import pointing_at
 from symqueue.queues.model import Model
 
 _KENDALL = re.compile(r"\s*(\w+)\s*/\s*(\w+)\s*/\s*(\w+)((?:\s*/\s*\w+)*)\s*")
-_SERVICE = {
-    "G": "General()",
-    "GI": "General()",
-    "M": "Exponential(mu)",
-    "D": "Deterministic(d)",
-    "EK": "Erlang(k, mu)",
-    "H2": "Hyperexponential([p, 1 - p], [mu1, mu2])",
+# The laws of Kendall's notation: of the time between arrivals, and of a service.
+_LAWS = {
+    "G": ('General("a")', "General()"),
+    "GI": ('General("a")', "General()"),
+    "M": ("Exponential(lambda)", "Exponential(mu)"),
+    "D": ("Deterministic(a)", "Deterministic(d)"),
+    "EK": ("Erlang(j, nu)", "Erlang(k, mu)"),
+    "H2": ("Hyperexponential([q, 1 - q], [nu1, nu2])", "Hyperexponential([p, 1 - p], [mu1, mu2])"),
 }
 _EXAMPLE = "'MG1(0.9, Gamma(2, 2))' or M/D/1"
 
@@ -32,7 +33,7 @@ def read_model(text: str) -> Model:
     if shorthand := _KENDALL.fullmatch(text):
         text = _spelled_out(*shorthand.groups())
     tree = parse_tree(text)
-    model = _Reader(text).value(tree) if isinstance(tree, ast.Call | ast.BinOp) else None
+    model = _Reader(text).value(tree) if isinstance(tree, ast.Call | ast.BinOp | ast.Name) else None
     if isinstance(model, Law):
         raise NotationError(f"this is a law, and a model is needed, such as 'MG1(lam, {model!r})'")
     if not isinstance(model, Model):
@@ -41,14 +42,25 @@ def read_model(text: str) -> Model:
 
 
 def _spelled_out(arrivals: str, service: str, servers: str, rest: str) -> str:
-    code = service.upper().replace("_", "")
-    law = f"Erlang({int(code[1:])}, mu)" if re.fullmatch("E[0-9]{1,9}", code) else _SERVICE.get(code)
-    if arrivals.upper() != "M" or servers != "1" or rest or law is None:
-        raise NotationError(
-            f"{arrivals}/{service}/{servers}{rest} is not a known shorthand; there are M/G/1, M/M/1, M/D/1, "
-            f"M/Ek/1, M/E2/1 (or another number of phases) and M/H2/1, or write a model like {_EXAMPLE}"
-        )
-    return f"MG1(lambda, {law})"
+    gaps, law = _kendall_laws(arrivals)[0], _kendall_laws(service)[1]
+    room = re.fullmatch(r"(?:\s*/\s*([0-9]{1,9}))?", rest)
+    if gaps and law and servers == "1" and room:
+        if arrivals.upper() == "M":
+            return f"MG1(lambda, {law}{f', capacity={int(room[1])}' if room[1] else ''})"
+        if not room[1]:
+            return f"GIG1({gaps}, {law})"
+    raise NotationError(
+        f"{arrivals}/{service}/{servers}{rest} is not a known shorthand. There is one server; each law is "
+        "M, D, G, Ek, E2 (or another number of phases) or H2; and with M arrivals a capacity may follow, "
+        f"as in M/D/1/10. Or write a model like {_EXAMPLE}"
+    )
+
+
+def _kendall_laws(letters: str) -> tuple[str, str]:
+    code = letters.upper().replace("_", "")
+    if re.fullmatch("E[0-9]{1,9}", code):
+        return f"Erlang({int(code[1:])}, nu)", f"Erlang({int(code[1:])}, mu)"
+    return _LAWS.get(code, ("", ""))
 
 
 def _constructors() -> dict[str, type]:
@@ -94,8 +106,10 @@ class _Reader:
             isinstance(node, ast.Call) and isinstance(node.func, ast.Name) and node.func.id not in FUNCTIONS
         )
 
-    def parameter(self, node: ast.expr) -> sympy.Basic:
+    def parameter(self, node: ast.expr) -> Any:
         value = read_tree(node, self.text)
+        if value.is_Integer:
+            return int(value)
         return value.xreplace({x: sympy.Symbol(x.name, positive=True) for x in value.free_symbols})
 
     def usage(self, name: str) -> str:

@@ -3,7 +3,7 @@
 import ast
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from typing import Any
 
@@ -96,15 +96,15 @@ class _Reader:
         if not isinstance(index, int):
             raise self.error(node, "an index is a whole number, such as 0")
         if isinstance(owner, Query) and owner.part is None:
-            return Query(**vars(owner) | {"part": index})
-        if not isinstance(owner, Model) or not hasattr(owner, "__getitem__"):
+            return replace(owner, part=index)
+        if not hasattr(owner, "__getitem__"):
             raise self.error(node, "only a priority queue has numbered classes")
         return owner[index]
 
     def member(self, owner: Any, name: str, node: ast.expr) -> Any:
         if isinstance(owner, Query):
             if owner.name == "tail_asymptote" and owner.part is None and name in TailAsymptote._fields:
-                return Query(**vars(owner) | {"part": name})
+                return replace(owner, part=name)
             raise self.error(node, f"{owner.name} is an answer already, and has no {name}")
         offered = _offered(owner)
         if name not in offered:

@@ -57,6 +57,18 @@ class _Arithmetic:
             raise _NotReal
         return value
 
+    def nonzero(self, x: Any, error: Any) -> Any:
+        """A sum that came out as 0, moved within its absolute error, so that it has a relative one."""
+        return self.where(x == 0, error * self.unit / 1000, x)
+
+    def choose(self, holds: Any, error: Any, chosen: Any, otherwise: Any) -> tuple[Any, Any]:
+        """One of two cases. `error` is that of the difference whose sign decided `holds`."""
+        if self.any(holds) and self.any(self.where(holds, False, True)):
+            value, bound = (self.where(holds, a, b) for a, b in zip(chosen(), otherwise(), strict=True))
+        else:
+            value, bound = chosen() if self.any(holds) else otherwise()
+        return value, self.where(8 * error * self.unit < 1, bound, 1 / self.unit**2)
+
     def lambertw(self, x: Any) -> Any:
         """The principal solution of w exp(w) = x, by Newton's method from Winitzki's approximation."""
         y = self.sqrt(2 * self.exp(self.ratio(1, 1)) * x + 2)

@@ -126,6 +126,8 @@ def _pi(digits: int) -> Decimal:
 
 
 class _Decimals(_Precise):
+    infinity = Decimal("Infinity")
+
     def __enter__(self) -> "_Decimals":
         self.unit = Decimal((0, (5,), -self.digits))
         self._context = _precision(self.digits)
@@ -205,6 +207,6 @@ def _float_at(formula: _Formula, point: _Point) -> Any:
     """The formula's value as a float, or as a complex number if an argument is one."""
     value = _Complex.of(_value_at(_Decimals, formula, point, 17))
     result = complex(value.real, value.imag)
-    if not cmath.isfinite(result):
+    if not cmath.isfinite(result) and value.real.is_finite():
         raise _NoValue(f"the value at {_describe(point)} is too large for a float; the mpmath target has it")
     return result if any(not callable(x) and x[1] is not None for x in point.values()) else result.real

@@ -21,7 +21,7 @@ class _Multiprecision(_Precise):
             _THREAD.context = mpmath.MPContext()
         self._context = _THREAD.context
         self._saved, self._context.dps = self._context.prec, self.digits
-        self.unit = self._context.eps
+        self.unit, self.infinity = +self._context.eps, self._context.inf
         return self
 
     def __exit__(self, *exception: Any) -> None:

@@ -17,6 +17,7 @@ _HAS_LONG_DOUBLE = np.finfo(np.longdouble).nmant in (63, 112)
 
 class _Floats(_Arithmetic):
     digits = 20
+    infinity = np.float64(np.inf)
 
     def __init__(self, real: Any, is_complex: bool) -> None:
         self.real, self.is_complex, self.unit = real, is_complex, np.finfo(real).eps / 2
@@ -32,7 +33,7 @@ class _Floats(_Arithmetic):
             self.out_of_range = True
         if self.out_of_range:
             return self.real(np.nan), self.real(np.inf)
-        return value, np.where(np.isfinite(value), error, np.inf) if self._undefined else error
+        return value, np.where(np.isfinite(value) | (error == 0), error, np.inf) if self._undefined else error
 
     def _flag(self, kind: str, _: int) -> None:
         self.out_of_range |= kind.endswith("flow")
@@ -42,7 +43,7 @@ class _Floats(_Arithmetic):
         return _TOLERANCE / self.unit / (4 if self.is_complex else 1)
 
     def where(self, condition: Any, chosen: Any, otherwise: Any) -> Any:
-        return np.where(condition, chosen, otherwise)
+        return np.where(condition, chosen, otherwise)[()]
 
     def any(self, condition: Any) -> bool:
         return bool(np.any(condition))
@@ -110,12 +111,14 @@ def _point(
     return _exact_point(numbers, domain, transforms)
 
 
-def _check_block(block: Mapping[str, Any], domain: _Domain) -> None:
+def _check_block(block: Mapping[str, Any], domain: _Domain, with_scalars: bool) -> None:
     """Pass what is clearly in range, and leave the verdict on the rest to exact arithmetic."""
     for name, x in block.items():
+        if not (with_scalars or x.ndim):
+            continue
         low = 0 if name in domain.positive else -np.inf
         if name in domain.whole:
-            fine = np.isfinite(x) & (x == np.round(abs(x)))
+            fine = np.isfinite(x) & (x == np.round(x.real)) & (x.real > low)
         elif x.dtype.kind == "c":
             may_be_complex = name not in domain.positive + domain.real
             fine = np.isfinite(x) & (x.real > low) & ((x.imag == 0) | may_be_complex)
@@ -127,6 +130,8 @@ def _check_block(block: Mapping[str, Any], domain: _Domain) -> None:
             _check(_Decimals, _point(block, int(index), domain, {}), domain)
     m = _Floats(np.float64, False)
     for formula, names, relation, limit, _ in domain.conditions:
+        if not (with_scalars or any(block[name].ndim for name in names)):
+            continue
         value, error = m.run(formula, [block[name] for name in names])
         value = value.real
         if _largest(error) < 1e6 and _largest(value) < limit - 1e-9 * abs(limit):
@@ -186,7 +191,7 @@ def _evaluate(
     for start in range(0, out.size, _BLOCK):
         part = slice(start, start + _BLOCK)
         block = {name: x[part] if x.ndim else x for name, x in flat.items()}
-        _check_block(block, domain)
+        _check_block(block, domain, with_scalars=start == 0)
         if transforms:
             found.append(start + np.arange(len(out[part])))
         else:

@@ -70,8 +70,8 @@ def _exact_point(
         else:
             point[name] = _rational(name, value), None
     for name in domain.whole:
-        if point[name][0].denominator != 1 or point[name][0] < 0:
-            raise ValueError(f"{name} must be a whole number from 0 up, not {arguments[name]}")
+        if point[name][0].denominator != 1:
+            raise ValueError(f"{name} must be a whole number, not {arguments[name]}")
         point[name] = int(point[name][0]), point[name][1]
     for name, function in transforms.items():
         if not callable(function):
@@ -171,6 +171,10 @@ def _limit(system: type[_Precise], formula: _Formula, point: _Point, goal: int, 
         if one is None or other is None:
             return None
         with system(goal + 10, False):
+            if abs(one) == math.inf or abs(other) == math.inf:
+                if one == other:
+                    return one
+                break
             if abs(one - other) * 10**goal <= abs(one):
                 return (one + other) / 2
             if (abs(one) + abs(other)) * 10 ** (310 + goal) < 1 and depth > 340:
