@@ -84,3 +84,30 @@ def test_a_failure_of_tex_leaves_the_earlier_output_whole(tmp_path, script, monk
     assert run.exit_code == 2
     assert "Undefined control sequence" in run.stderr and "--no-pdf" in run.stderr
     assert contents(tmp_path / "output") == before
+
+
+def test_a_template_can_extend_the_bundled_one(tmp_path):
+    (tmp_path / "mine").mkdir()
+    (tmp_path / "mine/document.html.j2").write_text(
+        '<% extends "bundled/document.html.j2" %><% block head %><meta name="mine"><% endblock %>'
+    )
+    assert build("--templates", "mine", "--no-pdf").exit_code == 0
+    page = (tmp_path / "output/html/index.html").read_text(encoding="utf-8")
+    assert '<meta name="mine">' in page and "A square" in page
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("fragment.tex", b"", "Did you mean fragment.tex.j2"),
+        ("fragment.tex.j2", b"\n<% if %>", "fragment.tex.j2:2"),
+        ("fragment.tex.j2", b'<% include "gone" %>', "no template gone"),
+        ("fragment.tex.j2", b"\xe9", "UTF-8"),
+    ],
+)
+def test_a_faulty_template_is_bad_input(tmp_path, name, content, message):
+    (tmp_path / "mine").mkdir()
+    (tmp_path / "mine" / name).write_bytes(content)
+    run = build("--templates", "mine")
+    assert run.exit_code == 2 and message in run.stderr
+    assert not (tmp_path / "output").exists()

@@ -5,6 +5,7 @@ import pytest
 from support import sample_results
 from support.tex import compile_paper, require_tex
 from symqueue.emit.compose import compose
+from symqueue.emit.figures import bundled_figures
 from symqueue.emit.latex_document import MAIN_FILE, fragment_name, latex_files
 from symqueue.emit.pdf import compile_pdf
 from symqueue.emit.tex_prose import label
@@ -17,7 +18,9 @@ RESULTS = [sample_results.first(), sample_results.long(), sample_results.hostile
 
 @pytest.fixture(scope="module")
 def files():
-    return latex_files(compose(RESULTS, sample_results.HOSTILE))
+    return latex_files(
+        compose(RESULTS, sample_results.HOSTILE, {"a/first": bundled_figures()["roughan/stationary_pgf"]})
+    )
 
 
 def test_long_formulas_and_odd_text_compile_cleanly(files):
@@ -41,6 +44,13 @@ def test_a_fragment_shows_what_it_assumes_and_rests_on(files):
     assert r"Suppose that $\rho < 1$ and $0 < z < 1$" in fragment
     assert r"\textsc{Cited:} \emph{the key renewal theorem}" in fragment
     assert r"\textsc{Rests on:} the key renewal theorem." in fragment
+
+
+def test_the_appendix_reports_each_slip_with_its_counterexample(files):
+    appendix = files[MAIN_FILE].partition(r"\appendix")[2]
+    assert "A factor is missing." in appendix
+    assert r"\emph{Refuted} at $z = 1/2$." in appendix
+    assert r"\appendix" not in latex_files(compose(RESULTS[1:], "Title"))[MAIN_FILE]
 
 
 def test_side_conditions_and_unproved_steps_are_shown():

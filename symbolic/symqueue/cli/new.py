@@ -50,6 +50,7 @@ def command(folder: Path) -> None:
         click.echo(folder / name)
     click.echo(
         f"\nNext:\n  cd {shlex.quote(str(folder))}\n  symqueue check .\n  symqueue build .\n"
-        "  latexmk -pdf paper.tex\nBefore the workflow runs, say in requirements.txt where you get symqueue from.",
+        "  latexmk -pdf paper.tex\n"
+        "Before the workflow runs, say in requirements.txt where you get symqueue from.",
         err=True,
     )

@@ -52,7 +52,7 @@ def _heavy_traffic() -> layout.Figure:
     mean = queue.heavy_traffic_limit.mean(digits=15)
     curves["the limit"] = [(n / 20, exp(-n / 20 / mean)) for n in range(41)]
     return _figure(
-        "The scaled number in an M/D/1 queue approaches the exponential law with mean 1/2 as the load ρ rises.",
+        "The scaled number in an M/D/1 queue approaches the exponential law of mean 1/2 as ρ rises.",
         ("x", (0, 0.5, 1, 1.5, 2)),
         ("the chance that (1 − ρ)X exceeds x", (0, 0.25, 0.5, 0.75, 1)),
         curves,
@@ -69,7 +69,7 @@ def _transient_mean() -> layout.Figure:
         curves[f"from {start}"] = [(0, start), *means]
     curves["the limit"] = [(n, queue.number_in_system.mean(digits=15)) for n in (0, 100)]
     return _figure(
-        "The mean number in an M/D/1 queue at load 0.8 forgets its start, but only after dozens of departures.",
+        "An M/D/1 queue at load 0.8 forgets its start, but only after dozens of departures.",
         ("departures", range(0, 101, 20)),
         ("the mean number left behind", range(0, 9, 2)),
         curves,

@@ -16,6 +16,7 @@ _ATTRIBUTES = {
     *("stretchy", "form", "minsize", "maxsize", "lspace", "rspace", "accent", "width", "mathvariant"),
     *("linethickness", "displaystyle", "scriptlevel", "movablelimits", "columnalign"),
 }
+_SCRIPTED = ("msub", "msup", "msubsup", "munder", "munderover")
 _LIMITS_BELOW = ("lim", "max", "min", "sup", "inf")
 
 
@@ -28,8 +29,10 @@ def mathml(tex: str, display: bool = False) -> Markup:
         texts.append(unescape(match[1]).replace(" ", "\u00a0"))
         return rf"\text{{{len(texts) - 1}}}"
 
+    # Browsers give a bracket of fixed size too much room.
+    source = re.sub(r"\\big[lr](?![a-zA-Z])", "", _TEXT.sub(set_aside, tex))
     try:
-        math = convert_to_element(_TEXT.sub(set_aside, tex), display="block" if display else "inline")
+        math = convert_to_element(source, display="block" if display else "inline")
     except Exception:  # its errors share no base class; a user's own LaTeX may be beyond it
         return Markup("<code>{}</code>").format(tex)
     for parent, node in list(_descendants(math)):
@@ -37,6 +40,9 @@ def mathml(tex: str, display: bool = False) -> Markup:
         node.text = texts[int(node.text or 0)] if is_ours else node.text and html.unescape(node.text)
         node.attrib = {name: value for name, value in node.attrib.items() if name in _ATTRIBUTES}
         _adjust(parent, node, display)
+    for script in (child for node in math.iter() if node.tag in _SCRIPTED for child in node[1:]):
+        for sign in script.iter("mo"):
+            sign.attrib |= {"lspace": "0", "rspace": "0"}
     math.attrib = {"displaystyle": "true"} if display else {}
     return Markup(tostring(math, encoding="unicode", method="html"))
 
@@ -57,6 +63,10 @@ def _adjust(parent: Element, node: Element, display: bool) -> None:
         if below and display:
             parent.tag = "munder"
         node.attrib = {"lspace": "0.1em", "rspace": "0.17em" if below else "0"}
+    elif text in ("∞", "∂"):
+        node.tag = "mi"
+    elif text in ("′", "″", "‴") and parent.tag == "msup" and parent[1] is node:
+        parent.tag = "mrow"  # the glyph is raised already
     elif text in ("*", "/", "!", "."):
         node.text = text.replace("*", "∗")
         node.attrib |= {"lspace": "0", "rspace": "0", "stretchy": "false"} if node.tag == "mo" else {}

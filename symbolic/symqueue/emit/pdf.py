@@ -42,6 +42,7 @@ def compile_pdf(files: Mapping[str, str], main: str, mark: str = "") -> Pdf:
     with tempfile.TemporaryDirectory(prefix="symqueue-") as scratch:
         folder = Path(scratch)
         for name, source in files.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
             (folder / name).write_text(source, encoding="utf-8")
         carried: list[bytes] = []
         for _ in range(_MOST_RUNS):

@@ -151,6 +151,6 @@ def checked_format(path: Path) -> str:
         raise ParameterError(f"{path} must end in one of {', '.join(FORMATS)}, which chooses the format")
     if ending == ".pdf" and not pdf.has_tex():
         raise ParameterError(
-            "a PDF needs pdflatex, which is not installed; write .html or .md, or write .tex to compile elsewhere"
+            "a PDF needs pdflatex, which is not installed; write .html, .md, or .tex to compile elsewhere"
         )
     return ending

@@ -324,4 +324,4 @@ def _needs_dot(left: str, right: str) -> bool:
     if right.startswith(r"\frac") and not _OPERATOR.match(right):
         ends_in_bar = _outer_tokens(left)[-5:] == [r"\frac", "{", "}", "{", "}"]
         return ends_in_bar or (left[-1].isdigit() and right[6].isdigit())
-    return bool(re.match(r"\d|\(-\d", right))
+    return left == "1" or bool(re.match(r"\d|\(-\d", right))
