@@ -43,9 +43,12 @@ class FixedPoint(sympy.Function):
         if body.is_zero:
             return sympy.S.Zero
         if point == cls.neutral:
-            from symqueue.algebra.taylor import coefficients
+            from symqueue.algebra.taylor import NotAnalyticError, coefficients
 
-            value, slope = coefficients(body, w, 1, 1)
+            try:
+                value, slope = coefficients(body, w, 1, 1)
+            except NotAnalyticError:
+                return None
             if value == 1 and (1 - slope).is_nonnegative:
                 return sympy.S.One
         return None

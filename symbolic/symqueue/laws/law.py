@@ -1,16 +1,19 @@
 """The base of the named distributions."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from math import factorial
 from typing import Any
 
 import sympy
 
+from symqueue.algebra.balls import as_number
 from symqueue.algebra.ring import Whole, tidy
-from symqueue.algebra.series import Ring, Series
-from symqueue.errors import ParameterError
-from symqueue.laws.parameters import Conditions, call_text, distinct_names, require
+from symqueue.algebra.series import Element, Ring, Series
+from symqueue.errors import ParameterError, UnsupportedError
+from symqueue.laws.heavy_tails import note_moment
+from symqueue.laws.parameters import Conditions, call_text, distinct_names, require, whole_number
 from symqueue.laws.quantity import InfiniteMoment, Quantity
+from symqueue.laws.shared_names import positive_in, share_names
 
 
 class Law(Quantity):
@@ -23,8 +26,14 @@ class Law(Quantity):
     _decay_rate: sympy.Expr = sympy.oo
     # The transform is finite for s below this.
     _left_decay_rate: sympy.Expr = sympy.oo
-    # The moments of this order and above are infinite.
-    _tail_index: sympy.Expr = sympy.oo
+    # Each tail that falls as a power: its side, 1 or -1, and the order from which moments diverge.
+    _power_tails: tuple[tuple[int, sympy.Expr], ...] = ()
+    # Names that were given as text and may have either sign.
+    _signed_names: frozenset[str] = frozenset()
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        share_names(cls)
 
     def __init__(self, arguments: tuple[Any, ...], conditions: Conditions) -> None:
         self._arguments = arguments
@@ -63,9 +72,26 @@ class Law(Quantity):
     def _description(self) -> str:  # type: ignore[override]
         return repr(self)
 
+    def _as_positive(self, name: str) -> "Law":
+        """The same law with `name` positive, if text gave it either sign."""
+        if name not in self._signed_names:
+            return self
+        build: Any = type(self)
+        law = build(*positive_in(self._arguments, name))
+        law._signed_names = self._signed_names - {name}
+        return law
+
+    @property
+    def _tail_index(self) -> sympy.Expr:
+        """The moments of this order and above diverge."""
+        return sympy.Min(*(index for _, index in self._power_tails))
+
     def _moment(self, n: int) -> sympy.Expr:
-        """E[X**n] for n >= 1, or `oo`."""
+        """E[X**n] for n >= 1, or `oo`. With a symbolic tail index, its value where it is finite."""
         raise NotImplementedError
+
+    def _diverges(self, n: int) -> bool:
+        return any((index - n).is_nonpositive for _, index in self._power_tails)
 
     def _density(self, x: sympy.Expr) -> sympy.Expr | None:
         """The density between `_lower_end` and `_upper_end`, where it has a closed form."""
@@ -82,15 +108,32 @@ class Law(Quantity):
     def _series(self, ring: Ring, length: int) -> Series:
         terms = [ring.one]
         for n in range(1, length):
-            moment = self._moment(n)
-            if moment.is_infinite:
+            if self._diverges(n):
                 raise InfiniteMoment(f"moment {n} of {self} is infinite")
-            terms.append(ring.element(_marked(moment)) / ((-1) ** n * factorial(n)))
+            terms.append(ring.element(_marked(self._moment(n))) / ((-1) ** n * factorial(n)))
+        for _, index in self._power_tails if self._symbols else ():
+            note_moment(ring, index, length - 1)
         return terms
+
+    def _statistic(self, combine: Callable[[Ring, Series], Element], n: int, digits: int | None) -> Any:
+        """A heavy left tail sends a moment of odd order to -oo, and with a heavy right one leaves it none."""
+        value = super()._statistic(combine, n, digits)
+        if self._lower_end != -sympy.oo:
+            return value
+        n = whole_number(n, "the order of a moment")
+        left, right = (sympy.Or(*(i <= n for way, i in self._power_tails if way == side)) for side in (-1, 1))
+        if n % 2 == 0 or left == sympy.false:
+            return value
+        if left == right == sympy.true:
+            raise UnsupportedError(f"{self} has no moment {n}: both tails are too heavy, so it is oo - oo")
+        cases = sympy.Piecewise((sympy.nan, left & right), (-sympy.oo, left), (value, True))
+        return cases if digits is None else as_number(cases, digits)
 
     def cumulant(self, n: int, *, digits: int | None = None) -> Any:
         value = super().cumulant(n, digits=digits)
-        if digits is None and value.free_symbols and n > 1 and isinstance(_marked(self._moment(2)), Whole):
+        if digits is not None or not value.free_symbols or value.is_Piecewise or n < 2:
+            return value
+        if isinstance(_marked(self._moment(2)), Whole):
             return min(value, tidy(value, self._positive), key=sympy.count_ops)
         return value
 
@@ -102,16 +145,41 @@ class Law(Quantity):
     def _converges_at(self, x: sympy.Expr) -> bool:
         return bool(-x < self._decay_rate)
 
+    def _finite_at(self, x: sympy.Expr) -> bool:
+        if x.free_symbols:
+            return True
+        s = sympy.re(x)
+        if s.is_positive:
+            return not (s - self._left_decay_rate).is_nonnegative
+        if self._symbols:
+            return not (s.is_negative and (s + self._decay_rate).is_negative)
+        return not s.is_negative or self._converges_at(s)
+
     def _as_duration(self, what: str) -> Conditions:
-        """Refuse a law that can be negative, where a time is wanted."""
+        """Refuse a law that can be negative, where a time is wanted.
+
+        Formulas in a symbolic tail index take the mean to be finite.
+        """
         complaint = f"{what} cannot be negative, and {self} can be"
-        return self.conditions + require(self._lower_end, 0, complaint, strict=False)
+        conditions = self.conditions + require(self._lower_end, 0, complaint, strict=False)
+        for _, index in self._power_tails if self._symbols else ():
+            if (index - 1).is_positive is None:
+                conditions += require(index, 1, complaint)
+        return conditions
 
 
 def as_law(value: object, what: str) -> Law:
     if not isinstance(value, Law):
         raise ParameterError(f"{what} must be a law such as Exponential(2) or General(), not {value!r}")
     return value
+
+
+def divergent(moments: Iterable[sympy.Expr], law: Law, n: int) -> sympy.Expr:
+    """Moment n of a sum or mixture, from the `moments` of its parts, of which some are infinite."""
+    total = sympy.Add(*(moment for moment in moments if moment.is_infinite))
+    if total is sympy.nan:
+        raise UnsupportedError(f"{law} has no moment {n}: both tails are too heavy, so it is oo - oo")
+    return total
 
 
 def _operand(value: object) -> Law:

@@ -4,7 +4,7 @@ import sympy
 
 from symqueue.laws.integral_transform import LognormalTransform
 from symqueue.laws.law import Law
-from symqueue.laws.parameters import Parameter, positive, real
+from symqueue.laws.parameters import Parameter, positive, signed
 
 
 class Lognormal(Law):
@@ -13,8 +13,8 @@ class Lognormal(Law):
     _decay_rate = sympy.S.Zero
 
     def __init__(self, mu: Parameter, sigma: Parameter) -> None:
-        self.mu = real(mu, "mu", positive_symbols=False)
         self.sigma, conditions = positive(sigma, "sigma")
+        self.mu, self._signed_names = signed(mu, "mu", self.sigma)
         super().__init__((self.mu, self.sigma), conditions)
 
     def _formula(self, s: sympy.Expr) -> sympy.Expr:

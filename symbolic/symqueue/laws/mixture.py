@@ -6,9 +6,10 @@ import sympy
 
 from symqueue.laws.compose import Choice
 from symqueue.laws.gamma import Exponential
-from symqueue.laws.law import Law, as_law
+from symqueue.laws.law import Law, as_law, divergent
 from symqueue.laws.parameters import Parameter, listed, probabilities
 from symqueue.laws.quantity import Quantity
+from symqueue.laws.shared_names import as_positive
 
 
 class Mixture(Law):
@@ -40,8 +41,20 @@ class Mixture(Law):
         return sympy.Min(*(law._left_decay_rate for _, law in self._parts))
 
     @property
-    def _tail_index(self) -> sympy.Expr:
-        return sympy.Min(*(law._tail_index for _, law in self._parts))
+    def _power_tails(self) -> tuple[tuple[int, sympy.Expr], ...]:  # type: ignore[override]
+        return tuple(tail for _, law in self._parts for tail in law._power_tails)
+
+    def _diverges(self, n: int) -> bool:
+        return any(law._diverges(n) for _, law in self._parts)
+
+    def _finite_at(self, x: sympy.Expr) -> bool:
+        return all(law._finite_at(x) for _, law in self._parts)
+
+    _converges_at = _finite_at
+
+    def _as_positive(self, name: str) -> Law:
+        laws = as_positive(self.laws, name)
+        return self if laws is self.laws else Mixture(self.probs, laws)
 
     def _formula(self, s: sympy.Expr) -> sympy.Expr:
         return sympy.Add(*(prob * law._at(s) for prob, law in self._parts))
@@ -52,7 +65,7 @@ class Mixture(Law):
     def _moment(self, n: int) -> sympy.Expr:
         moments = [(prob, law._moment(n)) for prob, law in self._parts]
         if any(moment.is_infinite for _, moment in moments):
-            return sympy.oo
+            return divergent([moment for _, moment in moments], self, n)
         return sympy.Add(*(prob * moment for prob, moment in moments))
 
 

@@ -5,7 +5,7 @@ from math import comb
 import sympy
 
 from symqueue.laws.law import Law
-from symqueue.laws.parameters import Parameter, positive, real
+from symqueue.laws.parameters import Parameter, positive, signed
 
 
 class Normal(Law):
@@ -14,8 +14,8 @@ class Normal(Law):
     _lower_end = -sympy.oo
 
     def __init__(self, mean: Parameter, std: Parameter) -> None:
-        self._centre = real(mean, "mean", positive_symbols=False)
         self._spread, conditions = positive(std, "std")
+        self._centre, self._signed_names = signed(mean, "mean", self._spread)
         super().__init__((self._centre, self._spread), conditions)
 
     def _formula(self, s: sympy.Expr) -> sympy.Expr:

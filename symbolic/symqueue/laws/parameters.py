@@ -16,6 +16,12 @@ Parameter = Any
 Conditions = tuple[Relational, ...]
 
 
+class NameClash(ParameterError):
+    """Two different symbols print alike."""
+
+    name = ""
+
+
 def exact(
     value: Parameter, what: str, *, positive: bool = False, known: Iterable[sympy.Symbol] = ()
 ) -> sympy.Expr:
@@ -56,6 +62,14 @@ def real(value: Parameter, what: str, *, positive_symbols: bool = True) -> sympy
     if expr.is_extended_real is False:
         raise ParameterError(f"{what} must be real, not {expr}")
     return expr
+
+
+def signed(value: Parameter, what: str, beside: sympy.Expr) -> tuple[sympy.Expr, frozenset[str]]:
+    """A real parameter, and the names to which its text gives either sign: those not in `beside`."""
+    if not isinstance(value, str):
+        return real(value, what), frozenset()
+    expr = real(exact(value, what, known=beside.free_symbols), what)
+    return expr, frozenset(map(str, expr.free_symbols - beside.free_symbols))
 
 
 def require(larger: sympy.Expr, smaller: object, complaint: str, *, strict: bool = True) -> Conditions:
@@ -132,10 +146,12 @@ def distinct_names(symbols: Iterable[sympy.Symbol]) -> frozenset[sympy.Symbol]:
     seen: dict[str, sympy.Symbol] = {}
     for symbol in symbols:
         if seen.setdefault(str(symbol), symbol) != symbol:
-            raise ParameterError(
+            clash = NameClash(
                 f"two different symbols are both named {symbol}; pass the same SymPy symbol "
                 "in both places, or a string in both"
             )
+            clash.name = str(symbol)
+            raise clash
     return frozenset(seen.values())
 
 

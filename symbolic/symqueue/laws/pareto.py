@@ -2,6 +2,7 @@
 
 import sympy
 
+from symqueue.laws.exponential_integral import expint
 from symqueue.laws.law import Law
 from symqueue.laws.parameters import Parameter, positive
 
@@ -14,12 +15,12 @@ class _PowerTail(Law):
     def __init__(self, shape: Parameter, scale: Parameter) -> None:
         self.shape, shape_conditions = positive(shape, "shape")
         self.scale, scale_conditions = positive(scale, "scale")
-        self._tail_index = self.shape
+        self._power_tails = ((1, self.shape),)
         super().__init__((self.shape, self.scale), shape_conditions + scale_conditions)
 
     def _formula(self, s: sympy.Expr) -> sympy.Expr:
         shift = sympy.exp((self.scale - self._lower_end) * s)
-        return self.shape * shift * sympy.expint(self.shape + 1, self.scale * s, evaluate=False)
+        return self.shape * shift * expint(self.shape + 1, self.scale * s)
 
     def _moment(self, n: int) -> sympy.Expr:
         return sympy.oo if (self.shape - n).is_nonpositive else self._finite_moment(n)

@@ -8,7 +8,6 @@ from typing import Any
 import sympy
 
 from symqueue.algebra import series
-from symqueue.algebra.ring import tidy
 from symqueue.algebra.series import Ring, Series
 from symqueue.errors import ParameterError
 from symqueue.laws.law import Law
@@ -71,7 +70,7 @@ class PhaseType(Law):
         return [ring.one, *(ring.lowest_terms(term * ring.inverse(below[0])) for term in terms[1:])]
 
     def _moment(self, n: int) -> sympy.Expr:
-        return tidy(self.moment(n))
+        return self.moment(n)
 
 
 def _initial_vector(initial: Any) -> tuple[tuple[sympy.Expr, ...], Conditions]:

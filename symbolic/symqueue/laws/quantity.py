@@ -15,6 +15,7 @@ from symqueue.algebra.series import Element, Ring, Series
 from symqueue.algebra.taylor import coefficients, taylor
 from symqueue.algebra.textbook import textbook_form
 from symqueue.errors import LimitError, ParameterError, SymqueueError, UnsupportedError
+from symqueue.laws.heavy_tails import where_finite
 from symqueue.laws.numeric_methods import NumericMethods
 from symqueue.laws.parameters import Conditions, Parameter, exact, whole_number
 from symqueue.laws.standin import Handle, StandIn, resolved
@@ -231,7 +232,7 @@ class Quantity(NumericMethods, Derivable):
             )
         self._check()
         try:
-            return self._computed(lambda ring: combine(ring, self._series(ring, n + 1)), digits)
+            return where_finite(self._computed, lambda ring: combine(ring, self._series(ring, n + 1)), digits)
         except InfiniteMoment:
             return sympy.oo if digits is None else as_number(sympy.oo, digits)
 

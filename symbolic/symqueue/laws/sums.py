@@ -5,11 +5,13 @@ from math import comb
 
 import sympy
 
+from symqueue.algebra.series import Ring, Series
 from symqueue.laws.compose import Total
 from symqueue.laws.gamma import Exponential
-from symqueue.laws.law import Law
+from symqueue.laws.law import Law, divergent
 from symqueue.laws.parameters import Parameter, listed
 from symqueue.laws.quantity import Quantity
+from symqueue.laws.shared_names import as_positive
 
 
 class Sum(Law):
@@ -43,8 +45,30 @@ class Sum(Law):
         return sympy.Min(*(law._left_decay_rate for law in self.laws))
 
     @property
-    def _tail_index(self) -> sympy.Expr:
-        return sympy.Min(*(law._tail_index for law in self.laws))
+    def _power_tails(self) -> tuple[tuple[int, sympy.Expr], ...]:  # type: ignore[override]
+        return tuple(tail for law in self.laws for tail in law._power_tails)
+
+    def _diverges(self, n: int) -> bool:
+        return any(law._diverges(n) for law in self.laws)
+
+    def _finite_at(self, x: sympy.Expr) -> bool:
+        return all(law._finite_at(x) for law in self.laws)
+
+    _converges_at = _finite_at
+
+    def _as_positive(self, name: str) -> Law:
+        laws = as_positive(self.laws, name)
+        return self if laws is self.laws else Sum(laws)
+
+    @property
+    def _mean(self) -> sympy.Expr:
+        return self._moment(1) if self._diverges(1) else sympy.Add(*(law._mean for law in self.laws))
+
+    def _series(self, ring: Ring, length: int) -> Series:
+        terms = [ring.one]
+        for law in self.laws:
+            terms = ring.product(terms, law._series(ring, length), length)
+        return terms
 
     def _formula(self, s: sympy.Expr) -> sympy.Expr:
         return sympy.Mul(*(law._at(s) for law in self.laws))
@@ -53,8 +77,8 @@ class Sum(Law):
         return Total(*self.laws)
 
     def _moment(self, n: int) -> sympy.Expr:
-        if any(law._moment(n).is_infinite for law in self.laws):
-            return sympy.oo
+        if self._diverges(n):
+            return divergent([law._moment(n) for law in self.laws], self, n)
         total = [sympy.S.One] + [sympy.S.Zero] * n
         for law in self.laws:
             own = [sympy.S.One, *(law._moment(k) for k in range(1, n + 1))]
@@ -84,8 +108,20 @@ class Negated(Law):
         return self.law._decay_rate
 
     @property
-    def _tail_index(self) -> sympy.Expr:
-        return self.law._tail_index
+    def _power_tails(self) -> tuple[tuple[int, sympy.Expr], ...]:  # type: ignore[override]
+        return tuple((-side, index) for side, index in self.law._power_tails)
+
+    def _diverges(self, n: int) -> bool:
+        return self.law._diverges(n)
+
+    def _finite_at(self, x: sympy.Expr) -> bool:
+        return self.law._finite_at(-x)
+
+    _converges_at = _finite_at
+
+    def _as_positive(self, name: str) -> Law:
+        law = self.law._as_positive(name)
+        return self if law is self.law else Negated(law)
 
     def _formula(self, s: sympy.Expr) -> sympy.Expr:
         return self.law._at(-s)

@@ -11,6 +11,7 @@ from symqueue.algebra.series import Element, Ring, Series
 from symqueue.errors import UnstableQueueError, UnsupportedError
 from symqueue.laws.parameters import Conditions, distinct_names
 from symqueue.laws.quantity import Quantity
+from symqueue.laws.shared_names import share_names
 from symqueue.notebook import Displayed
 
 # What of a quantity needs a load below 1.
@@ -36,6 +37,10 @@ class Model(Displayed):
     load: sympy.Expr
     _symbols: frozenset[sympy.Symbol] = frozenset()
     _quantity_names: tuple[str, ...] = ()
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        share_names(cls)
 
     def _adopt(self, conditions: Conditions, *parts: Any) -> None:
         """Take on `conditions`, and the symbols of `parts`, which are expressions, laws or policies."""

@@ -1,0 +1,1 @@
+"""Measured times: reading them from arrays and files, and holding them."""
