@@ -16,6 +16,11 @@ d.random("Y")
 HALF = 'e = d.cite(FACT, "f(z) == 2*z", where="z < 1/2")'
 ON_EVENT = 'e = d.cite(FACT, "Y == 1", where="X[n] == 0")'
 TWO_CASES = 'e = d.cite(FACT, "f(x) == x", where="x > 0"); g = d.cite(FACT, "f(x) == x", where="x {} 0")'
+MATRICES = """
+d.symbol("k", integer=True); d.assume("k >= 1")
+d.matrix("U", rows="k", columns="k", entry="I[i == j]")
+d.matrix("A", rows="k", columns="k"); d.matrix("B", rows="k", columns="k")
+first, powers = d.matrix("r", columns="k", entry="I[j == 1]"), d.matrix("c", rows="k", entry="2**i")"""
 CAUCHY = 'e = d.cite(FACT, "contour(f(u)/(u - x), u) == f(x)", where="0 <= x < 1")'
 
 # What is set up, the first expression, the reason, a right next expression, and a wrong one.
@@ -101,6 +106,19 @@ STEPS = {
     "residue": (CAUCHY, "contour(f(u)/(u*(u - z)), u)", "e", "(f(z) - f(0))/z", "f(z)/z"),
     "pole outside": (CAUCHY, "contour(f(u)/(u - 2), u)", "e", None, "f(2)"),
     "coefficient": ("", "coefficient(f(x)**2, x, 1)", None, "2*f(0)*f'(0)", "f'(0)**2"),
+    "inverse": (MATRICES, "r*(U - A)**-1*A*c", None, "r*(U - A)**-1*c - r*c", "r*(U - A)**-1*c"),
+    "order": (MATRICES, "(A + B)**2", None, "A*A + A*B + B*A + B**2", "A**2 + 2*A*B + B**2"),
+    "order in a number": (MATRICES, "r*A*B*c*z", None, "z*r*(A*B)*c", "z*r*B*A*c"),
+    "order past an inverse": (MATRICES, "A**-1*B*A", None, "A**-1*(B + A)*A - A", "B"),
+    "entries": (MATRICES, "r*c", "d.entrywise(first, powers)", "2", "2**k"),
+    "entries of a product": (
+        MATRICES,
+        "entry(A*c, 1)",
+        "powers",
+        "Sum(entry(A, 1, l)*2**l, (l, 1, k))",
+        "Sum(entry(A, l, 1)*2**l, (l, 1, k))",
+    ),
+    "matrix equation": (MATRICES + '; e = d.cite(FACT, "A == B*B")', "r*A*c", "e", "r*B**2*c", "(r*B*c)**2"),
     "model": ('d.let("c", 3)', "c**2", "d.model()", "9", "6"),
     "model, unasked": ('d.let("c", 3)', "c", None, None, "3"),
     "division by zero": ('e = d.cite(FACT, "f(x) == x")', "(f(x) - x)/(f(x) - x)", "e", None, "1"),
@@ -141,6 +159,11 @@ def test_a_divisor_that_may_vanish_follows_the_equation(tmp_path):
     assert [step.status for step in result.steps] == ["proved", "undecided"]
 
 
+def test_an_inverse_needs_its_determinant(tmp_path):
+    (step,) = check_script(tmp_path, SETTING + MATRICES + '; d.calc("A**-1*A").eq("U")').steps
+    assert step.status == "proved" and "det(A)" in str(step.conditions)
+
+
 def test_a_step_can_be_checked_again_with_another_expression(tmp_path):
     result = check_script(tmp_path, SETTING + 'e = d.define("f(x) == x**2"); d.calc("f(2)").eq("4", by=e)')
     (step,) = result.steps
@@ -168,6 +191,9 @@ def test_expressions_are_kept_as_written(tmp_path):
         ('d.cite(FACT, "f(n) == 0").diff("n")', "interval"),
         ('d.cite(FACT, "f(n) == 0").at(n="1/2")', "integer"),
         ('d.cite(FACT, "f(c) == 0").at(c=1)', "not a variable"),
+        (MATRICES + '; d.calc("A + 1")', "shapes"),
+        (MATRICES + '; d.calc("c*A")', "shapes"),
+        (MATRICES + '; d.calc("A").le("A")', "takes no matrix"),
         ('d.calc("z").le("1").ge("0")', "both up and down"),
         ('d.calc("z").eq("z", by="it is obvious")', "words as why="),
         ('d.calc("z").eq("z + 0", breaks=[5])', "breaks"),

@@ -10,8 +10,10 @@ from sympy.core.function import AppliedUndef
 
 from symqueue.algebra.asymptotic import LittleO
 from symqueue.algebra.lhopital import Lim
+from symqueue.notation.matrices import Determinant
 from symqueue.notation.probability import Event, Expectation, Indicator, Probability
 from symqueue.notation.transforms import Coefficient, ContourIntegral
+from symqueue.proof.scope import COLUMN, ROW
 
 FUNCTIONS = {
     "exp": np.exp, "log": np.log, "Abs": np.abs, "floor": np.floor, "ceiling": np.ceil, "sign": np.sign,
@@ -67,12 +69,28 @@ def along(paths):
 
 def history(*sequences):
     """The histories `F[n]` that reveal columns 0 to n of the given arrays of outcomes by times."""
-    return lambda n: np.unique(np.hstack([s[:, : n + 1] for s in sequences]), axis=0, return_inverse=True)[1]
+
+    def cells(n):
+        labels = np.zeros(len(sequences[0]), dtype=np.int64)
+        for column in (sequence[:, time] for sequence in sequences for time in range(n + 1)):
+            values, codes = np.unique(column, return_inverse=True)
+            labels = np.unique(labels * len(values) + codes, return_inverse=True)[1]
+        return labels
+
+    return cells
+
+
+def matrix_product(parts):
+    total = 1
+    for part in parts:
+        total = total @ part if np.ndim(total) == np.ndim(part) == 2 else total * part
+        total = total.item() if np.shape(total) == (1, 1) else total
+    return total
 
 
 class Evaluator:
     def __init__(self, world, meanings):
-        self.world, self.meanings = world, meanings
+        self.world, self.meanings, self.matrices = world, meanings, {}
 
     def __call__(self, expr, values):
         with np.errstate(all="ignore"):
@@ -104,6 +122,10 @@ class Evaluator:
         return self.operation(expr, [self.value(argument, values) for argument in expr.args])
 
     def operation(self, expr, parts):
+        if isinstance(expr, Determinant):
+            return np.linalg.det(parts[0])
+        if (expr.is_Mul or expr.is_Pow) and any(np.ndim(part) == 2 for part in parts):
+            return matrix_product(parts) if expr.is_Mul else np.linalg.matrix_power(*parts)
         if expr.is_Add:
             return sum(parts)
         if expr.is_Mul:
@@ -141,9 +163,20 @@ class Evaluator:
             there = [self.call(name[:-1], [arguments[0] - j * step]) for j in range(3)]
             return (3 * there[0] - 4 * there[1] + there[2]) / (2 * step)
         meaning = self.meanings.get(name)
+        if meaning and meaning.entry is not None:
+            return self.matrix(meaning, dict(zip(meaning.parameters, arguments, strict=True)))
         if meaning is None or meaning.kind != "defined":
             raise UnknownName(name)
         return self.value(meaning.body, dict(zip(meaning.parameters, arguments, strict=True)))
+
+    def matrix(self, meaning, values):
+        key = (meaning.head, *values.values())
+        if key not in self.matrices:
+            rows, columns = (range(1, self.value(size, {}) + 1) for size in meaning.shape)
+            self.matrices[key] = np.array(
+                [[self.value(meaning.entry, values | {ROW: i, COLUMN: j}) for j in columns] for i in rows]
+            )
+        return self.matrices[key]
 
     def happens(self, events, values):
         return np.logical_and.reduce(np.broadcast_arrays(*(self.value(event, values) for event in events)))

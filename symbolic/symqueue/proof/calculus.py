@@ -14,6 +14,7 @@ from symqueue.notation.text import plain
 from symqueue.proof.context import Context
 from symqueue.proof.equation import Claim
 from symqueue.proof.identity import Status, Verdict
+from symqueue.proof.matrices import is_smooth
 from symqueue.proof.premises import Premises
 from symqueue.proof.rules import Rule
 from symqueue.proof.scope import arguments_of
@@ -93,6 +94,10 @@ class _Limits(Premises):
                     f"{plain(node)} is not known to be continuous; give its limit as a premise"
                 )
             there = node.func(*map(limit_of, arguments_of(node)))
+            if meaning.kind == "defined" and not body.is_commutative:
+                if not all(is_smooth(meaning.body, parameter, scope) for parameter in meaning.parameters):
+                    raise NoLimitError(f"{plain(node)} is not known to be continuous")
+                return there
             if meaning.kind == "defined":
                 # The name stays if its definition, taken at the point, is the limit.
                 found = limit_of(evaluated(body))

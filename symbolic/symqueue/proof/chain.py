@@ -106,6 +106,7 @@ class Chain(Equation):
         derivation, rule, before = self._derivation, as_rule(by), self.rhs
         overall = _composed(self._relation, relation)
         after = rule.compute(before, self._setting()) if expr is None else derivation._expression(expr)
+        derivation._shape(sp.Rel(before, after, "==" if relation == "=" else relation, evaluate=False))
         context = self._setting()
         reason = _reason(rule, why, context)
         step = checked_step(before, relation, after, rule, context, reason, derivation._line())

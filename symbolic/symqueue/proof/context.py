@@ -11,10 +11,12 @@ import sympy as sp
 
 from symqueue.algebra.lhopital import Lim
 from symqueue.errors import ParameterError
+from symqueue.notation.matrices import Determinant
 from symqueue.notation.probability import Expectation
 from symqueue.notation.transforms import ContourIntegral
 from symqueue.proof.identity import Verdict, implies
 from symqueue.proof.matching import instances
+from symqueue.proof.matrices import is_matrix
 from symqueue.proof.normal import normal
 from symqueue.proof.record import Fact
 from symqueue.proof.scope import Scope
@@ -62,6 +64,8 @@ class Context:
     bounds: tuple[Claim, ...] = ()
     """Known inequalities, which side conditions draw on unasked."""
     model_conditions: tuple[sp.Basic, ...] = ()
+    in_model: bool = False
+    """Whether names have been replaced by the model's values, so that matrices can be written out."""
     ledger: Ledger = field(default_factory=Ledger)
 
     @cached_property
@@ -107,7 +111,8 @@ class Context:
     def unfolded(self) -> Context:
         """The same setting in the model's own terms."""
         hypotheses = (*map(self.scope.unfold, self.hypotheses), *self.model_conditions)
-        return replace(self, hypotheses=hypotheses, conditions=tuple(map(self.scope.unfold, self.conditions)))
+        conditions = tuple(map(self.scope.unfold, self.conditions))
+        return replace(self, hypotheses=hypotheses, conditions=conditions, in_model=True)
 
     def normal(self, expr: sp.Expr) -> sp.Expr:
         return normal(expr, self)
@@ -164,7 +169,7 @@ class Context:
             factor for c in self.assumptions if isinstance(c, sp.Ne) for factor in _factors(c.lhs - c.rhs)
         }
         doubtful = []
-        for factor in _factors(expr):
+        for factor in [Determinant(expr)] if is_matrix(expr) else _factors(expr):
             if factor in known or -factor in known or self.holds(sp.Ne(factor, 0, evaluate=False)):
                 continue
             if not any(not self.doubtful_factors(form) for form in self._one_name_unfolded(factor)):

@@ -36,7 +36,7 @@ def deduce(
         return Verdict(Status.UNDECIDED, reason="remainder terms are not algebra; use by=d.expansion(...)")
     equations = [claim for claim in using if isinstance(claim.relation, sp.Eq)]
     inequalities = [claim for claim in using if claim not in equations]
-    if not using and not any(map(is_atom, [*surface(before), *surface(after)])):
+    if not using and not any(is_atom(x) or not x.is_commutative for x in [*surface(before), *surface(after)]):
         return _plain(before, relation, after, context)
     if relation == "=" and equations and _termwise(before, after, equations, context):
         return Verdict(Status.PROVED)

@@ -8,7 +8,9 @@ from typing import Any
 
 import sympy as sp
 
+from symqueue.algebra.written import evaluated
 from symqueue.errors import DerivationError
+from symqueue.notation.matrices import Entry
 from symqueue.notation.text import plain
 from symqueue.proof import record
 from symqueue.proof.calculus import ByContinuity, LHopital
@@ -16,11 +18,12 @@ from symqueue.proof.chain import Chain, Formula, Reason, as_rule, checked_step
 from symqueue.proof.draft import Draft, Used
 from symqueue.proof.equation import Claim, Equation
 from symqueue.proof.identity import Status
+from symqueue.proof.matrices import SCALAR
 from symqueue.proof.prose import paragraphs, read_prose
 from symqueue.proof.record import Fact
 from symqueue.proof.remainders import ByExpansion
-from symqueue.proof.rules import AgainstLibrary, Cases, FromModel, Rule
-from symqueue.proof.scope import Meaning, arguments_of, name_of, names_in
+from symqueue.proof.rules import AgainstLibrary, Cases, Entrywise, FromModel, Rule
+from symqueue.proof.scope import COLUMN, ROW, Meaning, Scope, arguments_of, name_of, named_parts, names_in
 from symqueue.proof.trees import conjuncts, negation, substitute
 
 Conditions = str | Iterable[str]
@@ -52,9 +55,10 @@ class Derivation(Draft):
         verdict = as_rule(by).check(relation.lhs, operator, relation.rhs, self._context())
         if verdict.status is not Status.REFUTED:
             self._object(f"the formula given as a slip is not refuted: it is {verdict.status}")
-        self._blocks.append(
-            record.Note(read_prose(prose, self._scope), True, relation, verdict.counterexample)
-        )
+        # Where the model's own numbers refute it, they are the counterexample.
+        numbers = {str(part): self._scope.unfold(part) for part in named_parts(relation)}
+        found = verdict.counterexample or {name: x for name, x in numbers.items() if x.is_number}
+        self._blocks.append(record.Note(read_prose(prose, self._scope), True, relation, found))
 
     def symbol(
         self, name: str, meaning: str = "", *, latex: str | None = None, integer: bool = False
@@ -101,14 +105,19 @@ class Derivation(Draft):
         meaning: str = "",
         *,
         latex: str | None = None,
+        integer: bool = False,
     ) -> sp.Expr:
         """Names a part of the model: `let("lambda", queue.arrival_rate)`, `let("a(z)", queue.arrivals_pgf)`.
 
         Steps treat the name as unknown, except those `by=d.model()`. A worked derivation shows the value.
         """
-        head = self._head(name)
+        head = self._head(name, integer)
         body = self._model_value(head, value)
-        return self._declare(Meaning("model", head, body=body, substitute=True, latex=latex), meaning)
+        if integer and not body.is_integer:
+            raise DerivationError(f"{body} is not an integer")
+        return self._declare(
+            Meaning("model", head, integer, body=body, substitute=True, latex=latex), meaning
+        )
 
     def define(
         self,
@@ -128,17 +137,46 @@ class Derivation(Draft):
             raise DerivationError("write a definition as an equation, such as f(x) == 1 - x")
         head, body = self._checked_head(written.lhs), written.rhs
         parameters = arguments_of(head)
-        if name_of(head) in names_in(body):
-            raise DerivationError(f"{name_of(head)} cannot be defined by itself; cite or assume a recursion")
-        if hidden := [v for v in self._scope.variables_in(body) if v not in parameters]:
-            raise DerivationError(f"the right side depends on {hidden[0]}; make that an argument on the left")
-        if any(self._scope.meaning(p) and self._scope.meaning(p).kind != "variable" for p in parameters):  # type: ignore[union-attr]
-            raise DerivationError("an argument on the left has a meaning already; choose another letter")
-        self._read_apart_from(body, parameters)
+        self._check_definition(head, body, parameters)
         self._declare(Meaning("defined", head, body=body, substitute=substitute, latex=latex), meaning)
         reference = self._reference(name)
         self._blocks.append(record.Definition(written, reference.anchor))
         return self._keep(name, Equation(Claim(written, parameters), self._context(), reference))
+
+    def matrix(
+        self,
+        name: str,
+        meaning: str = "",
+        *,
+        rows: Formula = 1,
+        columns: Formula = 1,
+        entry: str | None = None,
+        latex: str | None = None,
+    ) -> Equation | None:
+        """Declares a matrix or a vector of any size, whose `entry` in row `i` and column `j` is displayed.
+
+        Returns that equation, for `d.entrywise`. With the entry `I[i == j]` it is the identity.
+        """
+        plain_head = self._head(name)
+        head = Scope().parse(name, matrix=str(name_of(plain_head)))
+        shape = (self._expression(rows), self._expression(columns))
+        if shape == SCALAR or not all(evaluated(size).is_integer for size in shape):
+            raise DerivationError("give rows= or columns= as integers, such as a symbol with integer=True")
+        i, j = (self._scope.parse(index, "ij") for index in "ij")
+        indices = [index for index, size in zip((i, j), shape, strict=True) if size != 1]
+        written = None if entry is None else self._scope.parse(entry, "ij")
+        if written is not None:
+            self._check_definition(head, written, (*head.args, *indices))
+        formula = None if written is None else substitute(written, {i: ROW, j: COLUMN})
+        declared = Meaning("matrix", head, shape=shape, entry=formula, latex=latex)
+        self._declare(declared, meaning)
+        if written is None:
+            return None
+        relation, reference = sp.Eq(Entry(head, *indices), written, evaluate=False), self._reference(None)
+        if not declared.is_identity:
+            self._blocks.append(record.Definition(relation, reference.anchor))
+        claim = Claim(relation, (*head.args, *indices))
+        return Equation(claim, self._context(), None if declared.is_identity else reference)
 
     def assume(self, *relations: str) -> Equation:
         """Adds hypotheses to the result, for the steps that follow. Returns the last, for `by=`."""
@@ -228,6 +266,10 @@ class Derivation(Draft):
         """A reason: a Taylor expansion, with its remainder terms o(...) tracked."""
         return ByExpansion(*known)
 
+    def entrywise(self, *known: Equation) -> Rule:
+        """A reason: two matrices agree entry by entry, or a row times a column is its sum."""
+        return Entrywise(*known)
+
     def proof(self) -> None:
         """Sets the statement of the result here, with its proof to follow. By default it comes last."""
         if self._statement_at is not None:
@@ -240,11 +282,13 @@ class Derivation(Draft):
         *,
         library: sp.Expr | None = None,
         of: str | None = None,
+        by: Reason = None,
         name: str | None = None,
     ) -> Equation:
         """Makes `shown` part of the statement.
 
-        Its right side must equal `library`, if that is given; `of` names another part to compare.
+        Its right side must equal `library`, if that is given; `of` names another part to compare,
+        and `by` the equations that the comparison needs.
         """
         if not isinstance(shown, Equation) or (isinstance(shown, Chain) and not shown._steps):
             raise DerivationError("conclude takes a calculation with at least one step, or an equation")
@@ -254,7 +298,15 @@ class Derivation(Draft):
             value, part = self._library_value(library), shown.rhs if of is None else self._expression(of)
             if not claim.relation.has(part):
                 raise DerivationError(f"{of} is not a part of the conclusion, as written")
-            step = checked_step(part, "=", value, AgainstLibrary(), context, ("the library",), self._line())
+            step = checked_step(
+                part,
+                "=",
+                value,
+                AgainstLibrary(*as_rule(by).premises),
+                context,
+                ("the library",),
+                self._line(),
+            )
             if step.status is not Status.PROVED:
                 step = replace(step, message=f"the library returns another formula. {step.message}".strip())
         context = self._context()

@@ -16,6 +16,7 @@ from symqueue.proof import record
 from symqueue.proof.chain import Chain, Formula
 from symqueue.proof.context import Context, Ledger
 from symqueue.proof.equation import Claim, Equation
+from symqueue.proof.matrices import SCALAR, Shape, shape_of
 from symqueue.proof.prose import marker, read_prose
 from symqueue.proof.record import EquationRef, Fact, Problem, Result, ResultRef
 from symqueue.proof.scope import Meaning, Scope, arguments_of, name_of, names_in
@@ -64,13 +65,19 @@ class Draft:
         expr = self._scope.read(formula)
         if not isinstance(expr, sp.Expr):
             raise DerivationError(f"expected one side of an equation, not {expr}")
+        self._shape(expr)
         return expr
 
     def _relation(self, text: str, simple: bool = False) -> sp.Basic:
         (relation,) = self._scope.read_relations([text])
         if not relation.is_Relational and (simple or relation.has(sp.Eq)):
             raise DerivationError("give one equation or inequality at a time")
+        self._shape(relation)
         return relation
+
+    def _shape(self, formula: sp.Basic) -> Shape:
+        has_matrices = any(meaning.shape for meaning in self._scope.meanings.values())
+        return shape_of(formula, self._scope) if has_matrices else SCALAR
 
     def _head(self, name: str, integer: bool = False) -> sp.Basic:
         head = self._checked_head(self._scope.parse(name))
@@ -85,7 +92,17 @@ class Draft:
             raise DerivationError(f"expected a name such as rho, a(z) or X[n], not {head}")
         return head
 
-    def _read_apart_from(self, body: sp.Expr, parameters: Iterable[sp.Basic]) -> None:
+    def _check_definition(self, head: sp.Basic, body: sp.Expr, parameters: tuple[sp.Basic, ...]) -> None:
+        """A definition must add a name and no knowledge."""
+        scope = self._scope
+        if name_of(head) in names_in(body):
+            raise DerivationError(f"{name_of(head)} cannot be defined by itself; cite or assume a recursion")
+        if hidden := [v for v in scope.variables_in(body) if v not in parameters]:
+            raise DerivationError(f"the right side depends on {hidden[0]}; make that an argument on the left")
+        if any((meaning := scope.meaning(p)) and meaning.kind != "variable" for p in parameters):
+            raise DerivationError("an argument on the left has a meaning already; choose another letter")
+        if self._shape(body) != SCALAR:
+            raise DerivationError("the right side is a matrix; declare one by its entries with d.matrix(...)")
         self._scope.read(substitute(body, {p: sp.Dummy(**p.assumptions0) for p in parameters}))
 
     def _declare(self, meaning: Meaning, words: str) -> sp.Expr:

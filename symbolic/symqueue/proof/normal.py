@@ -13,7 +13,7 @@ import sympy as sp
 
 from symqueue.notation.probability import Expectation, Indicator, Probability
 from symqueue.notation.transforms import Coefficient, ContourIntegral
-from symqueue.proof import expectations, sums
+from symqueue.proof import expectations, matrices, sums
 from symqueue.proof.trees import (
     binds_otherwise,
     bound_variable,
@@ -29,6 +29,8 @@ if TYPE_CHECKING:
 
 
 def normal(expr: sp.Basic, context: Context) -> sp.Basic:
+    if isinstance(expr, sp.Expr) and matrices.concerns(expr):
+        return matrices.normal(expr, context)
     if not expr.args or isinstance(expr, sp.IndexedBase):
         return _on_event(expr, context) if expr.is_Symbol else expr
     if isinstance(expr, Indicator):
@@ -133,6 +135,8 @@ def _binder(binder: sp.Basic, context: Context) -> sp.Basic:
         return sums.summation(body, variable, first, last, context)
     if isinstance(binder, ContourIntegral):
         return sums.contour(body, variable, context)
+    if isinstance(binder, Coefficient) and context.holds(sp.Lt(binder.args[2], 0, evaluate=False)):
+        return sp.S.Zero
     if isinstance(binder, Coefficient) and (order := binder.args[2]).is_Integer and order >= 0:
         derivative = substitute(body.diff(variable, order), {variable: sp.S.Zero})
         return normal(derivative, context) / sp.factorial(order)

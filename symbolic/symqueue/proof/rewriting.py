@@ -11,6 +11,7 @@ from symqueue.notation.probability import Expectation, Indicator
 from symqueue.notation.text import plain
 from symqueue.proof.expectations import by_cases, setting
 from symqueue.proof.matching import Values, guess, same_head
+from symqueue.proof.matrices import Word, is_matrix
 from symqueue.proof.normal import opened
 from symqueue.proof.scope import names_in
 from symqueue.proof.trees import (
@@ -47,7 +48,11 @@ def rewrites(claim: Claim, context: Context) -> Iterator[Rewrite]:
     """Each way to solve `claim` for an atom, those of its left side first."""
     home = context.of(claim)
     lhs, rhs = (home.normal(side) for side in claim.relation.args)
-    if lhs in surface(lhs) and lhs not in claim.variables and not rhs.has(lhs):
+    if isinstance(lhs, Word) and len(lhs.factors) == 1 and not rhs.has(lhs.factors[0]):
+        # A single matrix is replaced wherever it is a factor.
+        yield Rewrite(claim, lhs.factors[0], rhs, home.ledger)
+        candidates = list(surface(rhs))
+    elif lhs in surface(lhs) and lhs not in claim.variables and not rhs.has(lhs):
         yield Rewrite(claim, lhs, rhs, home.ledger)
         candidates = list(surface(rhs))
     else:
@@ -64,6 +69,8 @@ def rewrites(claim: Claim, context: Context) -> Iterator[Rewrite]:
         top = residual.as_numer_denom()[0]
         slope = top.diff(symbol)
         if slope != 0 and not slope.has(symbol) and top.is_polynomial(symbol):
+            if is_matrix(unknowns.show(slope)):
+                continue
             solving = home.fresh()
             solving.ledger.absorb(home.ledger)
             solving.ledger.nonzero.append(unknowns.show(slope))
@@ -111,7 +118,8 @@ def _replacement(target: sp.Basic, rewrite: Rewrite, context: Context) -> sp.Exp
     claim = rewrite.claim
     values = {} if target == rewrite.atom else guess(rewrite.atom, target, claim.variables)
     trial = context.fresh()
-    if target != rewrite.atom and (not values or trial.normal(substitute(rewrite.atom, values)) != target):
+    wanted = target if target.is_commutative else trial.normal(target)
+    if target != rewrite.atom and (not values or trial.normal(substitute(rewrite.atom, values)) != wanted):
         return None
     if not applies(claim, values, trial):
         context.ledger.obstacles += trial.ledger.obstacles

@@ -7,10 +7,12 @@ import sympy as sp
 
 from symqueue.algebra.fixed_point import FixedPoint
 from symqueue.errors import DerivationError
+from symqueue.notation.matrices import Entry
 from symqueue.proof.context import Context
 from symqueue.proof.deduction import deduce
 from symqueue.proof.equation import Claim, Equation
 from symqueue.proof.identity import Status, Verdict
+from symqueue.proof.matrices import scalars_by_entries, shape_of
 from symqueue.proof.trees import conjuncts, denominators, negation
 
 
@@ -88,6 +90,30 @@ def _unfolded(claim: Claim, context: Context) -> Claim:
         conditions=tuple(map(unfold, claim.conditions)),
         hypotheses=tuple(map(unfold, claim.hypotheses)),
     )
+
+
+class Entrywise(Rule):
+    """Matrices are equal if their entries are, and the entries of a product are sums."""
+
+    words = "entry by entry"
+
+    def check(self, before: sp.Expr, relation: str, after: sp.Expr, context: Context) -> Verdict:
+        sizes = [size for size in shape_of(before, context.scope) if size != 1]
+        indices = [sp.Dummy(name, integer=True) for name in "ij"[: len(sizes)]]
+        for index, size in zip(indices, sizes, strict=True):
+            context = context.given(sp.Le(1, index, evaluate=False), sp.Le(index, size, evaluate=False))
+        lhs, rhs = (
+            Entry(side, *indices)
+            if sizes and side != 0
+            else scalars_by_entries(context.normal(side), context)
+            for side in (before, after)
+        )
+        verdict = deduce(lhs, relation, rhs, self.claims, context)
+        divisors = [context.normal(divisor) for side in (before, after) for divisor in denominators(side)]
+        needs = [
+            sp.Ne(f, 0, evaluate=False) for divisor in divisors for f in context.doubtful_factors(divisor)
+        ]
+        return replace(verdict, conditions=tuple(dict.fromkeys([*verdict.conditions, *needs])))
 
 
 class Cases(Rule):

@@ -15,6 +15,7 @@ from symqueue.algebra.lhopital import Lim
 from symqueue.algebra.taylor import coefficients
 from symqueue.algebra.written import evaluated
 from symqueue.errors import DerivationError
+from symqueue.notation.matrices import Determinant, Entry
 from symqueue.notation.probability import Event, Expectation, Indicator, Probability
 from symqueue.notation.reader import FUNCTIONS, Given, parse_tree, read_tree
 from symqueue.notation.transforms import Coefficient, ContourIntegral
@@ -32,17 +33,23 @@ from symqueue.proof.trees import (
 _PRIMES = re.compile(r"(?<=\w)'+(?=\()")
 
 
+# The indices in the formula for a matrix's entries.
+ROW, COLUMN = sp.Dummy("i", integer=True), sp.Dummy("j", integer=True)
+
+
 @dataclass(frozen=True)
 class Meaning:
     """What a name stands for. Two derivations share a name only if its meanings are equal."""
 
     kind: str
-    """"symbol", "variable", "random", "defined", or "model" for a name that `let` binds."""
+    """"symbol", "variable", "random", "defined", "matrix", or "model" for a name that `let` binds."""
     head: sp.Basic
     """The name with its parameters: rho, a(z), X[n]."""
     integer: bool = False
     body: sp.Expr | None = None
     filtration: str | None = None
+    shape: tuple[sp.Expr, sp.Expr] | None = None
+    entry: sp.Expr | None = None
     substitute: bool = field(default=False, compare=False)
     latex: str | None = field(default=None, compare=False)
 
@@ -50,17 +57,30 @@ class Meaning:
     def parameters(self) -> tuple[sp.Basic, ...]:
         return arguments_of(self.head)
 
+    @property
+    def is_identity(self) -> bool:
+        diagonal = Indicator(sp.Tuple(Event.of(sp.Eq(ROW, COLUMN, evaluate=False))))
+        return self.entry == diagonal and self.shape is not None and self.shape[0] == self.shape[1]
+
+    @property
+    def formulas(self) -> list[sp.Expr]:
+        return [part for part in (self.body, self.entry, *(self.shape or ())) if part is not None]
+
 
 def _derivative(self: Any, argindex: int = 1) -> sp.Expr:
     if len(self.args) > 1:
         return sp.Function.fdiff(self, argindex)
-    return named_function(self.name + "'")(*self.args)
+    return named_function(self.name + "'", matrix=self.is_commutative is False)(*self.args)
 
 
 @lru_cache(maxsize=1024)
-def named_function(name: str, integer: bool = False) -> Any:
+def named_function(name: str, integer: bool = False, matrix: bool = False) -> Any:
     """An undefined function whose derivative is another one, with a prime on its name."""
-    return sp.Function(name, fdiff=_derivative, **({"integer": True} if integer else {}))
+    return sp.Function(
+        name,
+        fdiff=_derivative,
+        **({"commutative": False} if matrix else {"integer": True} if integer else {}),
+    )
 
 
 @lru_cache(maxsize=8192)
@@ -70,7 +90,11 @@ def name_of(expr: sp.Basic) -> str | None:
         return expr.base.name
     if isinstance(expr, AppliedUndef):
         return expr.name.rstrip("'") if type(expr).fdiff is _derivative else None
-    if type(expr) is sp.Symbol and expr in (_symbol(expr.name, False), _symbol(expr.name, True)):
+    if type(expr) is sp.Symbol and expr in (
+        _symbol(expr.name, False),
+        _symbol(expr.name, True),
+        sp.Symbol(expr.name, commutative=False),
+    ):
         return expr.name
     return None
 
@@ -125,6 +149,8 @@ def _ranging(kind: type) -> Callable[..., sp.Expr]:
 
 _OPERATORS: dict[str, Any] = {
     **{kind.__name__: _ranging(kind) for kind in (sp.Sum, sp.Product, sp.Integral)},
+    "entry": Entry,
+    "det": Determinant,
     "contour": ContourIntegral,
     "coefficient": Coefficient,
     "lim": lambda body, variable, point: Lim(body, variable, point),
@@ -141,7 +167,7 @@ class Scope:
         # Names that a checked formula holds already. To give one a new meaning would change that formula.
         self.fixed: set[str] = set()
 
-    def parse(self, text: str, integers: Iterable[str] = ()) -> sp.Basic:
+    def parse(self, text: str, integers: Iterable[str] = (), matrix: str = "") -> sp.Basic:
         """`text` as written, leaving its names free to be declared."""
         if not isinstance(text, str):
             raise DerivationError(f"expected a formula in quotes, not {type(text).__name__}")
@@ -149,13 +175,17 @@ class Scope:
         tree = parse_tree(text)
         whole = {name for name, meaning in self.meanings.items() if meaning.integer} | set(integers)
         names: dict[str, Any] = {name: _symbol(name, True) for name in whole}
+        matrices = {name for name, meaning in self.meanings.items() if meaning.shape} | {matrix}
+        names |= {name: sp.Symbol(name, commutative=False) for name in matrices}
         for node in ast.walk(tree):
             if isinstance(node, ast.Call) and isinstance(node.func, ast.Name):
                 name = node.func.id
                 if name in _OPERATORS and name not in self.meanings:
                     names[name] = _OPERATORS[name]
                 elif name not in FUNCTIONS:
-                    names[name] = named_function(name.rstrip("_").ljust(len(name), "'"), name in whole)
+                    names[name] = named_function(
+                        name.rstrip("_").ljust(len(name), "'"), name in whole, name.rstrip("_") in matrices
+                    )
             elif isinstance(node, ast.Subscript) and isinstance(node.value, ast.Name):
                 name = node.value.id
                 base = sp.IndexedBase(name, **{"integer" if name in whole else "real": True})
@@ -191,8 +221,8 @@ class Scope:
             if (name := waiting.pop()) not in found:
                 found.add(name)
                 meaning = self.meanings.get(name)
-                if meaning and meaning.body is not None:
-                    waiting += names_in(meaning.body) - names_in(*meaning.parameters)
+                if meaning:
+                    waiting += names_in(*meaning.formulas) - names_in(*meaning.parameters)
         return found
 
     def fix(self, names: Iterable[str]) -> None:
@@ -259,6 +289,15 @@ class Scope:
             return series[order] * sp.factorial(order)
         body = evaluated(meaning.body).diff(meaning.parameters[0], order) if order else meaning.body
         return substitute(body, values)
+
+    def entry_formula(self, matrix: sp.Basic) -> sp.Expr | None:
+        """The entry of a named matrix, or of its derivative, in terms of ROW and COLUMN."""
+        meaning = self.meaning(matrix)
+        if meaning is None or meaning.entry is None:
+            return None
+        order = matrix.name.count("'")
+        formula = evaluated(meaning.entry).diff(meaning.parameters[0], order) if order else meaning.entry
+        return substitute(formula, dict(zip(meaning.parameters, matrix.args, strict=True)))
 
     def admits(self, variable: sp.Basic, value: sp.Basic, statement: sp.Basic) -> bool:
         """Whether `value` may stand for `variable`: a random one would be caught by an expectation."""

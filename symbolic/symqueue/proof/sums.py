@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from symqueue.notation.probability import Indicator
 from symqueue.notation.transforms import ContourIntegral
 from symqueue.proof import normal as forms
 from symqueue.proof.scope import arguments_of
@@ -69,6 +70,18 @@ def _is_opaque(term: sp.Expr, k: sp.Symbol) -> bool:
 
 
 def _finite(term: sp.Expr, k: sp.Symbol, first: sp.Expr, last: sp.Expr, context: Context) -> sp.Expr:
+    for mark in (factor for factor in sp.Mul.make_args(term) if isinstance(factor, Indicator)):
+        event = mark.subject[0].relation
+        place = event.lhs + event.rhs - k
+        within = [sp.Le(first, place, evaluate=False), sp.Le(place, last, evaluate=False)]
+        if (
+            isinstance(event, sp.Eq)
+            and k in event.args
+            and place.is_integer
+            and not place.has(k)
+            and all(map(context.holds, within))
+        ):
+            return context.normal(substitute(term / mark, {k: place}))
     if term.is_polynomial(k) and not _is_opaque(term, k):
         return sp.summation(term, (k, first, last))
     return _shifted(term, k, first, last, context)
