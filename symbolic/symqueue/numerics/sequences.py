@@ -1,7 +1,7 @@
 """Power series with terms that are not negative, held in NumPy arrays of floats or of balls.
 
 Every operation only adds and multiplies, so each term keeps its relative accuracy however small it is.
-That rules out the FFT, whose error is relative to the largest term.
+The FFT's error is relative to the largest term, so it serves only where that is seen to be harmless.
 """
 
 from collections.abc import Sequence
@@ -18,6 +18,7 @@ Array = np.ndarray
 
 # About a minute's work, in multiplications of floats.
 MAX_WORK = 400_000_000_000
+_LONG = 8192
 
 
 def suffix_sums(terms: Array, beyond: Any) -> Array:
@@ -31,6 +32,36 @@ def require_affordable(work: float) -> None:
             f"this needs about {work:.0e} operations, and the limit is {MAX_WORK:.0e}; "
             "ask for a lower state, fewer departures or fewer digits"
         )
+
+
+def _convolved(left: Array, right: Array, stop: int, start: int = 0) -> Array:
+    """Terms `start` to `stop` of a product, or to its end.
+
+    Long factors have their first terms multiplied directly. What is left of a heavy tail is flat enough
+    for the FFT, which is kept if its error is below 2e-17 n of each term n.
+    """
+    left, right, cut = left[:stop], right[:stop], _LONG // 8
+    size = min(stop, len(left) + len(right) - 1)
+    while 8 * cut <= min(len(left), len(right)):
+        require_affordable(2 * cut * size)
+        points = 1 << (len(left) + len(right)).bit_length()
+        spectrum = np.fft.rfft(left[cut:], points) * np.fft.rfft(right[cut:], points)
+        terms = np.zeros(len(left) + len(right) - 1)
+        terms[2 * cut :] = np.fft.irfft(spectrum, points)[: len(terms) - 2 * cut]
+        terms[: cut + len(right) - 1] += np.convolve(left[:cut], right)
+        terms[cut : len(left) + cut - 1] += np.convolve(left[cut:], right[:cut])
+        error = 1e-16 * points.bit_length() * _norm(left[cut:]) * _norm(right[cut:])
+        checked = np.arange(max(start, 2 * cut), size)
+        if (error < 2e-17 * checked * terms[checked]).all():
+            return terms[start:size]
+        cut *= 4
+    require_affordable(len(left) * len(right))
+    return np.convolve(left, right)[start:size]
+
+
+def _norm(terms: Array) -> float:
+    largest = terms.max()
+    return float(largest * np.linalg.norm(terms / largest)) if largest else 0.0
 
 
 class Floats:
@@ -64,8 +95,7 @@ class Floats:
         (a, b), (c, d) = self.significant(left[:length]), self.significant(right[:length])
         b, d, result = min(b, length - c), min(d, length - a), self.filled(length)
         if a < b and c < d:
-            require_affordable(self.cost(b - a, d - c))
-            terms = np.convolve(left[a:b], right[c:d])[: length - a - c]
+            terms = _convolved(left[a:b], right[c:d], length - a - c)
             result[a + c : a + c + len(terms)] = terms
         return result
 
@@ -100,12 +130,14 @@ class Floats:
         length doubles, and with it the error, which so stays in proportion to n/len(known).
         """
         reach, size = self.significant(kernel[:length])[1], len(known)
-        require_affordable(self.cost(length, reach))
         result = self.padded(known, length)
         while size < length and reach > 1:
             step, first = min(size, length - size), max(0, size - reach + 1)
-            window = self.padded(kernel[1:], size - first + min(step, reach - 1) - 1)
-            spill = np.convolve(window, result[first:size], "valid")
+            if size - first > _LONG:
+                spill = _convolved(kernel[:reach], result[:size], size + step, size)
+            else:
+                window = self.padded(kernel[1:], size - first + min(step, reach - 1) - 1)
+                spill = np.convolve(window, result[first:size], "valid")
             result[size : size + step] = self.product(result, spill, step)
             size += step
         return result
@@ -150,6 +182,8 @@ class Balls(Floats):
         require_affordable(isqrt(length) * self.cost(length, length))
         with flint_precision(ctx.prec, length):
             shifted = arb_series([0, *inner[1:length]], prec=length)
+            if not shifted.length():
+                return self.padded(outer[:1], length)
             return self._terms(self._series(outer, length)(shifted), length)
 
     def renewal(self, stay: arb, kernel: Array, length: int) -> Array:

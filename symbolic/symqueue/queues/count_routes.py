@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from symqueue.laws.count_numbers.asymptote import Pgfs, Radius, radius
 from symqueue.laws.count_numbers.compositions import free_levels
 from symqueue.laws.count_numbers.support import Ends, support
 from symqueue.laws.count_numbers.tables import Tables, in_balls, rule
@@ -68,3 +69,18 @@ def _not_in_service(count: NotInService, tables: Tables, order: int, length: int
 @support.register
 def _not_in_service_support(count: NotInService) -> Ends:
     return support(count.present)
+
+
+@radius.register
+def _after_departure_radius(count: AfterDeparture, pgfs: Pgfs) -> Radius:
+    return pgfs.radius(count.arrivals)
+
+
+@radius.register
+def _threshold_radius(count: ThresholdState, pgfs: Pgfs) -> Radius:
+    return pgfs.nearest(pgfs.radius(count.first), pgfs.drift_root(count.second))
+
+
+@radius.register
+def _not_in_service_radius(count: NotInService, pgfs: Pgfs) -> Radius:
+    return pgfs.radius(count.present)

@@ -27,8 +27,8 @@ _FUNCTIONS = {
 }
 
 
-class _NotElementary(Exception):
-    """FLINT has no series for a part of the formula, or that part is singular at 0."""
+class NotElementary(Exception):
+    """FLINT has no series for a part of the formula, or that part is singular at the centre."""
 
 
 @head.register(PgfCount)
@@ -42,8 +42,8 @@ def formula_head(count: Quantity, balls: BallTables, length: int) -> Head:
     def probabilities(ring: BallRing, size: int) -> list[arb]:
         try:
             with flint_precision(ring.bits, size):
-                probs = padded(ring, _series(pgf, z, ring, size).coeffs(), size)
-        except _NotElementary:
+                probs = padded(ring, elementary_series(pgf, z, ring.zero, ring, size).coeffs(), size)
+        except NotElementary:
             probs = taylor(ring, pgf, z, 0, size)
         for n, prob in enumerate(probs):
             if prob < 0:
@@ -56,16 +56,19 @@ def formula_head(count: Quantity, balls: BallTables, length: int) -> Head:
     return head_by_subtraction(probabilities, count._mean, balls, length)
 
 
-def _series(expr: sympy.Expr, z: sympy.Symbol, ring: BallRing, size: int) -> arb_series:
+def elementary_series(
+    expr: sympy.Expr, z: sympy.Symbol, centre: arb, ring: BallRing, size: int
+) -> arb_series:
+    """The Taylor series of `expr`, by FLINT, whose cap on series must be at least `size`."""
     if not expr.has(z):
         if expr.is_extended_real is False:
-            raise _NotElementary
+            raise NotElementary
         return arb_series([ring.element(expr)], prec=size)
     if expr == z:
-        return arb_series([0, 1], prec=size)
+        return arb_series([centre, 1], prec=size)
     if not (expr.is_Add or expr.is_Mul or expr.is_Pow or expr.func in _FUNCTIONS):
-        raise _NotElementary
-    parts = [_series(arg, z, ring, size) for arg in expr.args]
+        raise NotElementary
+    parts = [elementary_series(arg, z, centre, ring, size) for arg in expr.args]
     if expr.is_Add or expr.is_Mul:
         return reduce(operator.add if expr.is_Add else operator.mul, parts)
     if expr.is_Pow and expr.exp.is_Integer and expr.exp > 0:
@@ -73,7 +76,7 @@ def _series(expr: sympy.Expr, z: sympy.Symbol, ring: BallRing, size: int) -> arb
     if expr.is_Pow and expr.exp.is_Integer and parts[0][0] != 0:
         return _whole_power(parts[0].inv(), -int(expr.exp))
     if (expr.is_Pow or expr.func is sympy.log) and not parts[0][0] > 0:
-        raise _NotElementary
+        raise NotElementary
     if expr.is_Pow:
         return parts[0].sqrt() if expr.exp == sympy.S.Half else (parts[0].log() * parts[1]).exp()
     return _FUNCTIONS[expr.func](parts[0])

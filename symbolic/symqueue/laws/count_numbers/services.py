@@ -21,8 +21,8 @@ from symqueue.laws.uniform import Uniform
 from symqueue.laws.weibull import Weibull
 from symqueue.numerics import poisson_atoms, poisson_quadrature
 
-# A law with a heavy tail has a term for every state, and the work grows as their square.
-MAX_ARRIVALS = 300_000
+# A law with a heavy tail has a term for every state.
+MAX_ARRIVALS = 1_000_000
 
 # The power sums of a large sample take seconds, and serve every rate.
 _SAMPLES: WeakKeyDictionary[Empirical, poisson_atoms.Samples] = WeakKeyDictionary()
@@ -30,7 +30,7 @@ _SAMPLES: WeakKeyDictionary[Empirical, poisson_atoms.Samples] = WeakKeyDictionar
 
 @head.register
 def _head(count: During, balls: BallTables, length: int) -> Head:
-    if length > MAX_ARRIVALS and count.time._decay_rate == 0:  # type: ignore[attr-defined]
+    if length > MAX_ARRIVALS + 16 and count.time._decay_rate == 0:  # type: ignore[attr-defined]
         raise LimitError(
             f"with a heavy tail such as that of {count.time}, states are limited to {MAX_ARRIVALS:,}"
         )
