@@ -27,10 +27,12 @@ INSPECTION = """async (page) => {
         stacked: above.bottom <= below.top,
         unset: all("merror, code").length,
         dead_links: all("a").filter((link) => !target(link)).length,
-        requests: page.performance.getEntriesByType("resource").length + all("[src], link[href^=http]").length,
+        requests: page.performance.getEntriesByType("resource").length
+            + all("[src], link[href^=http]").length,
         scripts: all("script").length,
         statuses: [...chain.querySelectorAll(".status")].map((e) => e.textContent),
-        reason_leads_to: target(chain.querySelector(".why a")).closest(".citation").querySelector("em").textContent,
+        reason_leads_to: target(chain.querySelector(".why a"))
+            .closest(".citation").querySelector("em").textContent,
         curves: all("svg .curve").filter((e) => e.getBBox().width > 100).length,
         copied, button: button.textContent,
         headings: all("h1, h3.result").map((e) => e.textContent),

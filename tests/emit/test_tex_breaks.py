@@ -40,6 +40,11 @@ def test_a_break_avoids_the_inside_of_brackets():
     assert lines == ["x (a + b + c + d)", r"\quad + y (a + b + c + d)"]
 
 
+def test_a_conditioning_bar_loses_its_stretch_with_its_brackets():
+    tex = rf"E\left[ {LONG[0]} \;\middle|\; F \right]"
+    assert r"\Big|" in break_formula(tex, 20)[-1]
+
+
 def test_the_author_can_ask_for_breaks():
     assert break_formula("a + b (c + d) - e", 30, before=[2]) == ["a + b (c + d)", r"\quad - e"]
     assert break_formula("a (b + c)", 30, before=[1]) == ["a", r"\quad \times (b + c)"]

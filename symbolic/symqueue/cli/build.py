@@ -1,8 +1,11 @@
 """`symqueue build`: check the derivations, then write the document and the Python modules."""
 
 from pathlib import Path
+from typing import Any
 
 import click
+
+from symqueue.cli.progress import progress
 
 _PDF = "symqueue.pdf"
 _HTML = "html/index.html"
@@ -12,6 +15,9 @@ templates_option = click.option(
     metavar="DIR",
     type=click.Path(exists=True, file_okay=False, path_type=Path),
     help="A folder of templates that replace the bundled ones of the same names.",
+)
+time_limit_option = click.option(
+    "--time-limit", type=float, metavar="SECONDS", help="A step that takes longer is undecided. Default: 10."
 )
 
 
@@ -27,12 +33,25 @@ templates_option = click.option(
 )
 @click.option("--check", is_flag=True, help="Write nothing; fail if a file is stale, missing or left over.")
 @click.option("--no-pdf", is_flag=True, help="Do not run TeX.")
+@click.option(
+    "--allow-numeric", is_flag=True, help="Accept steps that agree numerically; they are marked so."
+)
+@time_limit_option
 @templates_option
-def command(paths: tuple[Path, ...], out: Path, check: bool, no_pdf: bool, templates: Path | None) -> None:
+def command(
+    paths: tuple[Path, ...],
+    out: Path,
+    check: bool,
+    no_pdf: bool,
+    allow_numeric: bool,
+    time_limit: float | None,
+    templates: Path | None,
+) -> None:
     """Check derivation scripts, and write them as LaTeX, HTML and, where TeX is installed, as a PDF.
 
     A PATH is a script or a folder of scripts. With none, the bundled derivations are built, together with
-    Python modules of their formulas. If a step does not pass, nothing is written.
+    Python modules of their formulas. If a step does not pass, nothing is written. A script is Python,
+    and is run.
 
     \b
     Examples:
@@ -40,8 +59,9 @@ def command(paths: tuple[Path, ...], out: Path, check: bool, no_pdf: bool, templ
       symqueue build my_derivations --out paper/generated
       symqueue build --check
     """
+    results = _checked(paths, allow_numeric, time_limit)
     # The HTML and the PDF are not meant to be committed, so --check leaves them out.
-    files = _generate(paths, templates, with_html=not check)
+    files = _generate(results, not paths, templates, with_html=not check)
     if check:
         _compare(out, files)
     else:
@@ -52,29 +72,38 @@ def _say(line: str) -> None:
     click.echo(line, err=True)
 
 
-def _generate(paths: tuple[Path, ...], templates: Path | None, with_html: bool) -> dict[str, str]:
+def _checked(paths: tuple[Path, ...], allow_numeric: bool, seconds: float | None) -> list[Any]:
+    from symqueue.proof.loader import check_paths
+    from symqueue.proof.report import failure_lines
+    from symqueue.proof.time_limit import time_limit
+
+    with progress() as working_on, time_limit(seconds):
+        working_on("Checking")
+        results = check_paths(list(paths))
+    if failed := [result for result in results if not result.passes(allow_numeric)]:
+        for result in failed:
+            _say("\n".join(failure_lines(result, allow_numeric)))
+        _say(f"{len(failed)} of {len(results)} results did not pass. Nothing was written.")
+        is_broken = any(problem.broken for result in failed for problem in result.problems)
+        raise SystemExit(2 if is_broken else 1)
+    return results
+
+
+def _generate(results: list[Any], bundled: bool, templates: Path | None, with_html: bool) -> dict[str, str]:
     """The text files of the build, by their place in the output folder."""
     from symqueue.emit.compose import compose
     from symqueue.emit.figures import bundled_figures
     from symqueue.emit.html_document import html_page
     from symqueue.emit.latex_document import latex_files
-    from symqueue.proof.loader import check_paths
-    from symqueue.proof.report import failure_lines
 
-    results = check_paths(list(paths))
-    if failed := [result for result in results if not result.ok]:
-        for result in failed:
-            _say("\n".join(failure_lines(result, False)))
-        _say(f"{len(failed)} of {len(results)} results did not pass. Nothing was written.")
-        raise SystemExit(1)
-    if paths:
-        document = compose(results, "Derivations")
-    else:
+    if bundled:
         document = compose(results, "The Single-Server Queue", bundled_figures())
+    else:
+        document = compose(results, "Derivations")
     files = {f"latex/{name}": source for name, source in latex_files(document, templates).items()}
     if with_html:
         files[_HTML] = html_page(document, templates)
-    if not paths:
+    if bundled:
         from symqueue.emit.python import bundled_modules
 
         files |= {f"python/{name}": source for name, source in bundled_modules().items()}

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from symqueue.cli.build import templates_option
+from symqueue.cli.build import templates_option, time_limit_option
 from symqueue.cli.progress import progress
 
 
@@ -20,8 +20,15 @@ from symqueue.cli.progress import progress
     type=click.Path(dir_okay=False, path_type=Path),
     help="Where to write it: a .tex, .pdf, .html or .md file.  [default: Markdown on standard output]",
 )
+@time_limit_option
 @templates_option
-def command(model: str, queries: tuple[str, ...], output: Path | None, templates: Path | None) -> None:
+def command(
+    model: str,
+    queries: tuple[str, ...],
+    output: Path | None,
+    time_limit: float | None,
+    templates: Path | None,
+) -> None:
     """Run the bundled derivations on MODEL, and write the steps that lead to each QUERY.
 
     MODEL and QUERY are as for `symqueue solve`. With no QUERY, all its random quantities are derived.
@@ -34,12 +41,13 @@ def command(model: str, queries: tuple[str, ...], output: Path | None, templates
     """
     from symqueue.emit.markdown_document import markdown
     from symqueue.emit.worked_steps import checked_format
+    from symqueue.proof import time_limit as limits
     from symqueue.queues.derivations import StepFailed
 
     if output is not None:
         checked_format(output)
     try:
-        with progress() as working_on:
+        with progress() as working_on, limits.time_limit(time_limit):
             steps, notes = _derive(model, queries, working_on)
             working_on("Writing")
             warnings = () if output is None else steps._save(output, templates)
@@ -79,5 +87,5 @@ def _derive(text: str, queries: tuple[str, ...], working_on: Callable[[str], Non
             subjects += derivations.usual_subjects(model)
     values = [value_line(query) for query in asked]
     worked = derivations.work(model, dict.fromkeys(subjects), bool(queries), working_on)
-    notes = [f"Left out “{title}”: {reason}" for title, reason in worked.left_out.items()]
-    return Steps(model, worked.results, values), notes
+    notes = [f"Left out {part}: {reason}" for part, reason in worked.left_out.items()]
+    return Steps(model, worked, values), notes

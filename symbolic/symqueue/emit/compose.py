@@ -12,6 +12,7 @@ from sympy.core.alphabets import greeks
 
 from symqueue.emit import layout
 from symqueue.emit.equation_lists import equation_places, with_tidy_list
+from symqueue.emit.tex_metrics import width
 from symqueue.errors import NotationError
 from symqueue.notation import arrange
 from symqueue.notation.latex import latex
@@ -24,16 +25,22 @@ _CAVEATS = {"numeric": "checked numerically only", "undecided": "undecided", "re
 
 
 def compose(
-    results: Sequence[record.Result], title: str, figures: Mapping[str, layout.Figure] | None = None
+    results: Sequence[record.Result],
+    title: str,
+    figures: Mapping[str, layout.Figure] | None = None,
+    with_values: bool = False,
 ) -> layout.Document:
-    """One section for each result, in one chapter for each source. `figures` are by a result's id."""
+    """One section for each result, in one chapter for each source. `figures` are by a result's id.
+
+    `with_values` ends a conclusion with the library's form of it, which was checked, if that is simpler.
+    """
     titles = {result.id: result.title for result in results}
     places = equation_places(results)
     chapters: dict[record.Source | None, list[layout.Section]] = {}
     notation: dict[tuple[str, layout.Prose], layout.NotationRow] = {}
     sources = [result.source for result in results]
     for result in results:
-        composer = _Composer(result, titles, places)
+        composer = _Composer(result, titles, places, with_values)
         section = replace(composer.section(), figure=(figures or {}).get(result.id))
         chapters.setdefault(result.source, []).append(section)
         sources += [fact.source for fact in result.rests_on]
@@ -49,16 +56,6 @@ def compose(
         tuple(filter(None, dict.fromkeys(map(_reference, sources)))),
         dict(sum((Counter(result.counts) for result in results), Counter())),
     )
-
-
-def compose_worked(
-    results: Sequence[record.Result], model: layout.Formula, values: Sequence[layout.Equation]
-) -> layout.Document:
-    """Results that were worked for one model, in the order given."""
-    document = compose(results, "A worked derivation")
-    sections = {section.id: section for section in document.sections}
-    chapter = layout.Chapter("", None, tuple(sections[result.id] for result in results))
-    return replace(document, chapters=(chapter,), model=model, values=tuple(values))
 
 
 def _chapter_title(source: record.Source | None) -> str:
@@ -124,8 +121,10 @@ def _merged(last: layout.Block, block: layout.Block) -> layout.Block | None:
 
 
 class _Composer:
-    def __init__(self, result: record.Result, titles: Mapping[str, str], places: Mapping[str, int]) -> None:
-        self.places = places
+    def __init__(
+        self, result: record.Result, titles: Mapping[str, str], places: Mapping[str, int], with_values: bool
+    ) -> None:
+        self.places, self.with_values = places, with_values
         self.result = result
         self.titles = dict(titles)
         self.others = sorted(result.uses, key=lambda name: [*titles, name].index(name))
@@ -178,7 +177,7 @@ class _Composer:
                 reference = _reference(block.fact.source)
                 return layout.Cited(block.fact.name, self.prose(block.hypotheses), reference, (equation,))
             case record.Theorem():
-                equations = tuple(self.equation(c.relation, c.anchor, c.where) for c in block.conclusions)
+                equations = tuple(map(self.conclusion, block.conclusions))
                 assumptions = _listed(self.formulas(self.result.assumptions))
                 return layout.Statement(assumptions, equations, block.proof_follows)
             case record.Note():
@@ -188,6 +187,16 @@ class _Composer:
                 return layout.Remark(
                     self.prose(block.text), block.slip, printed, _listed(self.formulas(point))
                 )
+
+    def conclusion(self, conclusion: record.Conclusion) -> layout.Equation:
+        relation, check = conclusion.relation, conclusion.library
+        equation = self.equation(relation, conclusion.anchor, conclusion.where)
+        if self.with_values and check and isinstance(relation, sp.Eq) and check.previous == relation.rhs:
+            value, shown = self.formula(check.expr), equation.lines[0].formula
+            is_new = not relation.rhs.is_Rational and sorted(value.tex) != sorted(shown.tex)
+            if is_new and width(value.tex) < max(1.2 * width(shown.tex), 15):
+                return replace(equation, lines=(*equation.lines, layout.Line("=", value)))
+        return equation
 
     def chain(self, chain: record.Chain) -> layout.Equation:
         lines = []

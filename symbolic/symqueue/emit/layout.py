@@ -195,6 +195,8 @@ class Document:
     counts: dict[str, int]
     model: Formula | None = None
     """The model that the results are worked for. Such a document is one run of sections, with no chapters."""
+    given: tuple[Equation, ...] = ()
+    """What the names for its parts stand for."""
     values: tuple[Equation, ...] = ()
     """What the library answers to the reader's queries about that model."""
 

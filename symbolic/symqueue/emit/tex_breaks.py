@@ -170,14 +170,18 @@ def _cheapest(row: Sequence[Atom], places: dict[int, _Break], room: float, asked
 
 def _fix_sizes(row: list[Atom], starts: Sequence[int]) -> None:
     r"""Give a fixed size to each \left ... \right that a break falls in, since TeX cannot span lines."""
-    opened = []
+    opened: list[list[int]] = []
     for end, atom in enumerate(row):
         if atom.command == r"\left":
-            opened.append(end)
+            opened.append([end])
+        elif atom.command == r"\middle" and opened:
+            opened[-1].append(end)
         elif atom.command == r"\right" and opened:
-            start = opened.pop()
+            start, *middles = opened.pop()
             if any(start < line <= end for line in starts):
                 tall = any(inside.command in (r"\frac", r"\sum", r"\int") for inside in row[start:end])
                 size = r"\bigg" if tall else r"\Big"
                 row[start] = replace(row[start], tex=row[start].tex.replace(r"\left", size + "l", 1))
+                for middle in middles:
+                    row[middle] = replace(row[middle], tex=size)
                 row[end] = replace(atom, tex=atom.tex.replace(r"\right", size + "r", 1))

@@ -56,7 +56,7 @@ _SIGNS: dict[str, tuple[Kind, float]] = {
         ("space", -0.16, r"\!"),
         ("space", 1.0, r"\quad"),
         ("space", 2.0, r"\qquad"),
-        ("space", 0.0, r"\limits \nolimits \displaystyle \textstyle"),
+        ("space", 0.0, r"\middle \limits \nolimits \displaystyle \textstyle"),
     )
     for sign in signs.split()
 } | {"\\ ": ("space", 0.34)}  # type: ignore[assignment]

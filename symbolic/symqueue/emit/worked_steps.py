@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -10,12 +10,13 @@ from typing import Any
 import sympy as sp
 
 from symqueue.emit import layout, pdf, web_math
-from symqueue.emit.compose import compose_worked
+from symqueue.emit.compose import compose
 from symqueue.emit.latex_document import worked_latex
 from symqueue.emit.markdown_document import markdown
 from symqueue.emit.model_latex import constructor_latex
 from symqueue.emit.whole_file import write_whole
 from symqueue.errors import ParameterError
+from symqueue.notation.latex import latex
 from symqueue.notation.text import plain
 from symqueue.proof import record
 from symqueue.queues import derivations
@@ -40,10 +41,11 @@ class Step:
 class Steps(Sequence[Step]):
     """The checked steps that lead to a quantity, in reading order."""
 
-    def __init__(self, model: Any, results: Sequence[record.Result], values: Sequence[layout.Equation] = ()):
-        self._model, self._results = model, results
-        described = layout.Formula(constructor_latex(model), constructor_latex(model, inline=True))
-        self._document = compose_worked(results, described, values)
+    def __init__(
+        self, model: Any, worked: derivations.Worked, values: Sequence[layout.Equation] = ()
+    ) -> None:
+        self._model, self._results = model, worked.results
+        self._document = _laid_out(model, worked, values)
 
     def __len__(self) -> int:
         return len(self._steps)
@@ -138,10 +140,30 @@ class Steps(Sequence[Step]):
         return "".join(words)
 
 
+def _laid_out(model: Any, worked: derivations.Worked, values: Sequence[layout.Equation]) -> layout.Document:
+    """One run of sections, in the order of the results."""
+    document = compose(worked.results, "A worked derivation", with_values=True)
+    sections = {section.id: section for section in document.sections}
+    given = {}
+    for relation, names in worked.given:
+        left, right = (
+            layout.Formula(latex(side, names), latex(side, names, inline=True)) for side in relation.args
+        )
+        if left != right:
+            given[left, right] = layout.Equation(left, (layout.Line("=", right),), punctuation="")
+    return replace(
+        document,
+        chapters=(layout.Chapter("", None, tuple(sections[result.id] for result in worked.results)),),
+        model=layout.Formula(constructor_latex(model), constructor_latex(model, inline=True)),
+        given=tuple(given.values()),
+        values=tuple(values),
+    )
+
+
 def derivation_of(quantity: Any) -> Steps:
     subject = derivations.subject_of(quantity)
     model = derivations.whole_model(quantity._model)
-    return Steps(model, derivations.work(model, [subject]).results)
+    return Steps(model, derivations.work(model, [subject]))
 
 
 def checked_format(path: Path) -> str:

@@ -1,7 +1,7 @@
 """A result worked for one model: the same checked steps, with the model's formulas in place of its names.
 
 Each step was proved for any values of those names, and the steps that use the values were proved
-for this model. So putting the values in, as written, leaves every line true.
+for this model. So putting the values in, and doing the arithmetic on numbers, leaves every line true.
 """
 
 from dataclasses import replace
@@ -9,11 +9,17 @@ from dataclasses import replace
 import sympy as sp
 
 from symqueue.algebra.fixed_point import FixedPoint
+from symqueue.algebra.lhopital import Lim
 from symqueue.algebra.written import evaluated
+from symqueue.errors import SymqueueError
 from symqueue.proof import record
+from symqueue.proof.folding import folded
 from symqueue.proof.record import Result
 from symqueue.proof.scope import Meaning, Scope, names_in
-from symqueue.proof.trees import rebuild, substitute
+from symqueue.proof.trees import conjuncts, rebuild, substitute
+
+_LONGEST_VALUE = 70  # nodes of its tree
+_LONGEST_GIVEN = 400
 
 
 def worked(result: Result, scope: Scope) -> Result:
@@ -22,9 +28,38 @@ def worked(result: Result, scope: Scope) -> Result:
     return replace(result, blocks=tuple(blocks), assumptions=fill.conditions(result.assumptions))
 
 
+def model_values(result: Result, scope: Scope) -> list[sp.Eq]:
+    """What the names for parts of the model stand for, where that says something and fits on a page."""
+    fill, found = _Filler(result, scope), []
+    for meaning in scope.meanings.values():
+        if meaning.kind == "model" and meaning.body is not None and not meaning.body.has(FixedPoint):
+            value = substitute(meaning.body, fill.renamed)
+            is_indexed = isinstance(meaning.head, sp.Indexed)
+            if not is_indexed and _size(value) <= _LONGEST_GIVEN and str(value) != str(meaning.head):
+                found.append(sp.Eq(meaning.head, _with_whole_numbers(evaluated(value)), evaluate=False))
+    return found
+
+
+def _size(expr: sp.Basic) -> int:
+    return sum(1 for _ in sp.preorder_traversal(expr))
+
+
+def _with_whole_numbers(value: sp.Basic) -> sp.Basic:
+    """4/(29/10 - 9 z/10)**2 as 400/(29 - 9 z)**2."""
+    terms = (term for total in value.atoms(sp.Add) for term in total.args)
+    has_fractions = any(not term.as_coeff_Mul()[0].is_Integer for term in terms)
+    return sp.factor_terms(value, clear=True) if has_fractions and value.is_commutative else value
+
+
+def _is_plain_truth(relation: sp.Basic) -> bool:
+    numbers = relation.is_Relational and all(side.is_Rational for side in relation.args)
+    return numbers and relation.func(*relation.args) is sp.true
+
+
 class _Filler:
     def __init__(self, result: Result, scope: Scope) -> None:
         self.scope = scope
+        self.values: dict[sp.Basic, sp.Basic | None] = {}
         bodies = [m.body for m in scope.meanings.values() if m.kind == "model" and m.body is not None]
         own = {symbol for body in bodies for symbol in body.free_symbols if not names_in(symbol)}
         taken = {name for name in scope.fixed if self._is_shown_symbol(name)} | _bound_names(result)
@@ -42,16 +77,38 @@ class _Filler:
     def formula(self, expr: sp.Basic) -> sp.Basic:
         return substitute(self._filled(expr), self.renamed)
 
-    def _filled(self, expr: sp.Basic) -> sp.Basic:
+    def _filled(self, expr: sp.Basic, under_limit: bool = False) -> sp.Basic:
         meaning = self.scope.meaning(expr)
-        if meaning and self.is_filled(meaning):
-            return evaluated(self.scope.unfold(expr, self.is_filled))
+        if meaning and self.is_filled(meaning) and (value := self.value(expr)) is not None:
+            return value
         if not expr.args or isinstance(expr, sp.Indexed | sp.Lambda):
             return expr
-        return rebuild(expr, [self._filled(argument) for argument in expr.args])
+        args = [self._filled(argument, under_limit or isinstance(expr, Lim)) for argument in expr.args]
+        return folded(expr, args, keep_bars=under_limit)
+
+    def value(self, name: sp.Basic) -> sp.Basic | None:
+        """What a name stands for, unless that is infinite, or too long to repeat on every line."""
+        if name not in self.values:
+            try:
+                value = evaluated(self.scope.unfold(name, self.is_filled))
+            except SymqueueError:
+                value = sp.nan
+            fits = not value.has(sp.nan, sp.zoo) and not value.is_infinite and _size(value) <= _LONGEST_VALUE
+            self.values[name] = _with_whole_numbers(value) if fits else None
+        return self.values[name]
 
     def conditions(self, relations: tuple[sp.Basic, ...]) -> tuple[sp.Basic, ...]:
-        return tuple(map(self.formula, relations))
+        """Without those that have become plain truths, such as 9/10 > 0."""
+        filled = map(self.formula, relations)
+        return tuple(relation for relation in filled if not all(map(_is_plain_truth, conjuncts(relation))))
+
+    def conclusion(self, conclusion: record.Conclusion) -> record.Conclusion:
+        relation, check = self._keeping_the_subject(conclusion.relation), conclusion.library
+        if check and isinstance(relation, sp.Eq) and check.previous == conclusion.relation.rhs:
+            check = replace(
+                check, previous=relation.rhs, expr=substitute(check.expr, self.renamed), recheck=None
+            )
+        return replace(conclusion, relation=relation, where=self.conditions(conclusion.where), library=check)
 
     def block(self, block: record.Block) -> record.Block:
         if isinstance(block, record.Definition):
@@ -60,11 +117,7 @@ class _Filler:
             relation = self._keeping_the_subject(block.relation)
             return replace(block, relation=relation, where=self.conditions(block.where))
         if isinstance(block, record.Theorem):
-            conclusions = [
-                replace(c, relation=self._keeping_the_subject(c.relation), where=self.conditions(c.where))
-                for c in block.conclusions
-            ]
-            return replace(block, conclusions=tuple(conclusions))
+            return replace(block, conclusions=tuple(map(self.conclusion, block.conclusions)))
         return self._chain(block) if isinstance(block, record.Chain) else block
 
     def _subject(self, expr: sp.Basic) -> sp.Basic:

@@ -1,15 +1,17 @@
 """Runs, on a user's model, the bundled scripts that lead to its quantities."""
 
+import re
 import tomllib
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
 from symqueue.errors import DerivationError, UnsupportedError
 from symqueue.proof.loader import Session
-from symqueue.proof.record import Result
+from symqueue.proof.record import Chain, Citation, Note, Result, Theorem
 from symqueue.proof.report import failure_lines
+from symqueue.proof.worked import model_values
 from symqueue.queues.model import Model, ModelQuantity
 from symqueue.resources import DERIVATIONS
 
@@ -29,8 +31,10 @@ class Subject:
 @dataclass
 class Worked:
     results: list[Result] = field(default_factory=list)
+    given: list[tuple[Any, Mapping[str, str]]] = field(default_factory=list)
+    """The equations that say what the model's parts are, each with the LaTeX of its names."""
     left_out: dict[str, str] = field(default_factory=dict)
-    """Why a result does not hold for this model, by its title."""
+    """Why a result does not hold for this model, by a phrase that names it."""
 
 
 def subject_of(quantity: Any, method: str = "") -> Subject:
@@ -70,6 +74,9 @@ def work(
             working_on(result_id)
             (path,) = session.collect([DERIVATIONS / f"{result_id}.py"])
             result = session.result(path, model)
+            if part := _as_far_as_it_holds(result):
+                worked.left_out[f"the end of “{result.title}”"] = _why_not(result)
+                result = part
             if result.ok:
                 # Only what was derived for this model, or for none, can stand beside it.
                 ran = {session.id_of(place) for place, key in session._drafts if key in (repr(model), "None")}
@@ -77,11 +84,15 @@ def work(
                     if used in ran - shown.keys() and _chapter(used) == _chapter(result_id):
                         add(used)
                 shown.setdefault(result_id, result)
+                if draft := session._drafts.get((path, repr(model))):
+                    worked.given += [
+                        (each, result.latex_names) for each in model_values(result, draft._scope)
+                    ]
             return result
 
         for subject in subjects:
             results = [shown.get(name) or add(name) for name in _scripts(model, subject)]
-            reasons = {result.title: _why_not(result) for result in results if not result.ok}
+            reasons = {f"“{result.title}”": _why_not(result) for result in results if not result.ok}
             worked.left_out |= reasons
             if each_needed and len(reasons) == len(results):
                 raise UnsupportedError(f"{subject.name} cannot be derived for {model!r}: {_joined(reasons)}")
@@ -104,7 +115,28 @@ def _why_not(result: Result) -> str:
     stops = [problem for problem in result.problems if problem.broken]
     if not stops:
         raise StepFailed("\n".join(failure_lines(result)))
-    return stops[0].message
+    reason = re.sub(r"^(it rests on \S+ which stops at line \d+: )+", "", stops[0].message)
+    diverges = re.match(r"derivative \d+ of .* (is infinite|has no finite value)", reason)
+    return "this needs a moment that is infinite for this model" if diverges else reason
+
+
+def _as_far_as_it_holds(result: Result) -> Result | None:
+    """Of a script that stopped, as at a moment that the law lacks, the part up to its last conclusion."""
+    lines = [conclusion.library.line for conclusion in result.conclusions if conclusion.library]
+    if not lines or not result.problems or not all(problem.broken for problem in result.problems):
+        return None
+    ends = [
+        place + 1
+        for place, block in enumerate(result.blocks)
+        if (isinstance(block, Citation) and block.line <= max(lines))
+        or (isinstance(block, Chain) and block.steps and block.steps[-1].line <= max(lines))
+    ]
+    if not ends or not all(conclusion.library for conclusion in result.conclusions[-1:]):
+        return None
+    statement = [block for block in result.blocks[max(ends) :] if isinstance(block, Theorem)]
+    note = Note((f"The general result goes on, but {_why_not(result)}.",))
+    part = replace(result, blocks=(*result.blocks[: max(ends)], *statement, note), problems=())
+    return part if part.ok else None
 
 
 def _scripts(model: Model, subject: Subject) -> list[str]:
