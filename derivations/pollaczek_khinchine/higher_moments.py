@@ -2,6 +2,7 @@
 
 from symqueue import derivation
 
+from .._moments import finite_moment
 from ._chapter import FACTORIAL_MOMENTS, NOTES, QUEUE
 
 # The derivatives of h(z) as quotients, and the same after L'Hôpital's rule.
@@ -28,8 +29,8 @@ def higher_moments(d, queue):
     It is less work to gather the whole 0/0 into one function, whose derivatives each need it once."""
     balance, mean = d.use("balance_equations"), d.use("mean")
     d.variable("z", "0 < z < 1")
-    d.let("m3", queue.service.moment(3))
-    d.let("m4", queue.service.moment(4))
+    d.let("m3", finite_moment(queue.service, 3))
+    d.let("m4", finite_moment(queue.service, 4))
     d.assume("lambda > 0", "0 < rho < 1")
     d.text("The variance needs three finite moments of the service time, and the third moment four. Put")
     scaled = {k: d.define(f"b{k} == lambda**{k}*m{k}") for k in (2, 3, 4)}

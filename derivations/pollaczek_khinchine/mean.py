@@ -2,6 +2,7 @@
 
 from symqueue import Fact, derivation
 
+from .._moments import finite_moment
 from ._chapter import FACTORIAL_MOMENTS, NOTES, QUEUE
 
 NO_THIRD_MOMENT = Fact(
@@ -17,7 +18,7 @@ def mean(d, queue):
     balance = d.use("balance_equations")
     total, slope = balance["total"], balance["slope"]
     d.variable("z", "0 < z < 1")
-    d.let("m2", queue.service.moment(2))
+    d.let("m2", finite_moment(queue.service, 2))
     d.assume("lambda > 0", "0 < rho < 1")
     d.text("Let the service time have a finite second moment `m2`, and measure its variability by")
     variability = d.define(

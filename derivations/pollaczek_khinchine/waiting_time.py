@@ -4,6 +4,7 @@ import sympy
 
 from symqueue import Fact, derivation
 
+from .._moments import has_moment
 from ._chapter import NOTES, QUEUE
 
 LEFT_BEHIND = Fact(
@@ -99,13 +100,17 @@ def waiting_time(d, queue):
     )
     recursion = d.conclude(recursion, name="takacs")
 
-    d.text("It starts from `w[0] == 1`, and its first two steps are these.")
+    if not has_moment(queue.service, 2):
+        return
+    d.text("It starts from `w[0] == 1`.")
     first = (
         d.calc("w[1]")
         .eq("lambda*m[2]*w[0]/(2*(1 - rho))", by=recursion.at(n=1))
         .eq("lambda*m[2]/(2*(1 - rho))", by=moment.at(k=0))
     )
     d.conclude(first, library=queue.waiting_time.mean(), name="mean")
+    if not has_moment(queue.service, 3):
+        return
     second = (
         d.calc("w[2]")
         .eq("lambda*(3*m[2]*w[1] + m[3]*w[0])/(3*(1 - rho))", by=recursion.at(n=2))

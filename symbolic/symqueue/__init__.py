@@ -28,6 +28,8 @@ _PUBLIC = {
     "queues.mg1": ["MG1"],
     "queues.threshold": ["ThresholdMG1"],
     "queues.idle": ["MultipleVacations", "SingleVacation", "Setup", "NPolicy", "FirstService"],
+    "queues.gig1": ["GIG1"],
+    "queues.random_walk": ["RandomWalk"],
     "queues.priority": ["PriorityMG1"],
     "queues.embedded_chain": ["EmbeddedChain"],
     "proof.identity": ["check_identity"],

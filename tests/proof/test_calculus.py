@@ -76,7 +76,9 @@ def test_a_premise_left_out_does_not_hide_zero_over_zero(d, known):
         ("lim(x*f(x), x, 0)", "0", "undecided"),
         ("lim(1/x, x, 0)", "0", "undecided"),
         ("lim(sqrt(c + x), x, 0)", "sqrt(c)", "undecided"),
-        ("lim(1/x, x, oo)", "1", "undecided"),
+        ("lim(1/x, x, oo)", "1", "refuted"),
+        ("lim((2*x - c)/(x + 1), x, oo)", "2", "proved"),
+        ("lim(sin(x), x, oo)", "0", "undecided"),
     ],
 )
 def test_limits_by_continuity(d, before, after, status):

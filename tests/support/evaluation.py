@@ -23,7 +23,7 @@ FUNCTIONS = {
     "LambertW": lambda x: special.lambertw(x).real,
 }  # fmt: skip
 RELATIONS = {
-    "==": np.equal,
+    "==": lambda x, y: np.isclose(x, y, rtol=1e-13, atol=0),
     "!=": np.not_equal,
     "<": np.less,
     "<=": np.less_equal,

@@ -12,6 +12,7 @@ from symqueue.algebra.written import evaluated
 from symqueue.errors import DerivationError, UnsupportedError
 from symqueue.notation.text import plain
 from symqueue.proof.context import Context
+from symqueue.proof.deduction import deduce
 from symqueue.proof.equation import Claim
 from symqueue.proof.identity import Status, Verdict
 from symqueue.proof.matrices import is_smooth
@@ -66,6 +67,9 @@ class _Limits(Premises):
     def _value(self, limit: Lim) -> sp.Expr:
         if (given := self._given(limit)) is not None:
             return given
+        if limit.point.is_infinite and not limit.body.has(AppliedUndef):
+            step = sp.Dummy("h", positive=True)
+            limit = Lim(substitute(limit.body, {limit.variable: sp.sign(limit.point) / step}), step, 0, 1)
         return self._accepted(value_at(limit.of(evaluated(limit.body)), self._values(limit), self.is_zero))
 
     def _accepted(self, value: Value) -> sp.Expr:
@@ -136,6 +140,27 @@ class _Limits(Premises):
             return Verdict(Status.UNDECIDED, reason=reason)
         return replace(verdict, conditions=tuple(needed), residual=residual)
 
+    def ordered(self, before: sp.Expr, relation: str, after: sp.Expr) -> Verdict:
+        """A weak inequality that holds near the point holds in the limit. One side may be a constant."""
+        limit = before if isinstance(before, Lim) else after
+        if relation not in ("<=", ">=") or not isinstance(limit, Lim):
+            return Verdict(Status.UNDECIDED, reason="only <= and >= pass to a limit")
+        x = _near(limit.variable.name)
+        bodies = [
+            substitute(side.body, {side.variable: x})
+            if isinstance(side, Lim) and side.args[2:] == limit.args[2:]
+            else side
+            for side in (before, after)
+        ]
+        claims = [
+            claim.instance({limit.variable: x}) if limit.variable in claim.variables else claim
+            for claim in self.claims
+        ]
+        verdict = deduce(bodies[0], relation, bodies[1], claims, self.context.inside(limit, x))
+        if verdict and not any(condition.has(x) for condition in verdict.conditions):
+            return verdict
+        return Verdict(Status.UNDECIDED, reason="the inequality could not be shown near the point")
+
     def equal(self, before: sp.Expr, after: sp.Expr) -> Verdict:
         if isinstance(before, Lim) and isinstance(after, Lim) and before.args[2:] == after.args[2:]:
             verdict = self.same_near_the_point(before, after)
@@ -150,9 +175,9 @@ class ByContinuity(Rule):
     """Takes each limit by continuity. Between two limits at one point it is algebra under the limit."""
 
     def check(self, before: sp.Expr, relation: str, after: sp.Expr, context: Context) -> Verdict:
-        if relation != "=":
-            return Verdict(Status.UNDECIDED, reason="a step that takes a limit is an equation")
         limits = _Limits(self.claims, context)
+        if relation != "=":
+            return limits.ordered(before, relation, after)
         try:
             return limits.equal(self._prepared(before, limits), after)
         except NotIndeterminateError as error:

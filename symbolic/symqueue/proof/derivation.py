@@ -45,14 +45,20 @@ class Derivation(Draft):
         """A remark, set apart from the argument."""
         self._blocks.append(record.Note(read_prose(prose, self._scope)))
 
-    def slip(self, prose: str, printed: str | None = None, *, by: Reason = None) -> None:
-        """Notes a slip in the source. The formula as `printed` there must be refuted, from `by`."""
+    def slip(
+        self, prose: str, printed: str | None = None, *, by: Reason = None, where: Conditions = ()
+    ) -> None:
+        """Notes a slip in the source. The formula as `printed` there must be refuted, from `by`.
+
+        `where` narrows it to the case that serves as the counterexample.
+        """
         if printed is None:
             self._blocks.append(record.Note(read_prose(prose, self._scope), slip=True))
             return
         relation = self._relation(printed, simple=True)
         operator = "=" if isinstance(relation, sp.Eq) else relation.rel_op
-        verdict = as_rule(by).check(relation.lhs, operator, relation.rhs, self._context())
+        context = self._context().given(*self._scope.read_relations(where))
+        verdict = as_rule(by).check(relation.lhs, operator, relation.rhs, context)
         if verdict.status is not Status.REFUTED:
             self._object(f"the formula given as a slip is not refuted: it is {verdict.status}")
         # Where the model's own numbers refute it, they are the counterexample.

@@ -38,6 +38,8 @@ class ByExpansion(Rule):
 
     def check(self, before: sp.Expr, relation: str, after: sp.Expr, context: Context) -> Verdict:
         variables = {remainder.variable for remainder in after.atoms(LittleO)}
+        if relation == "=" and isinstance(after, Lim) and not before.has(Lim, LittleO):
+            before, after = after, before
         try:
             if relation == "=" and isinstance(before, Lim) and before.point == 0 and not variables:
                 inside = context.inside(before, before.variable)

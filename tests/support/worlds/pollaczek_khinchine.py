@@ -42,7 +42,7 @@ def paths():
 @cache
 def equilibrium():
     chances = stationary(departure_matrix(erlang.ARRIVALS))
-    names = {"X_inf": STATES, "p": chance, "pi": lambda j: chances[j]}
+    names = {"X_inf": STATES, "Q": np.maximum(STATES - 1, 0), "p": chance, "pi": lambda j: chances[j]}
     for order in range(4):
         names["pi_hat" + "'" * order] = Polynomial(chances).deriv(order)
     names["a_hat'''"] = Polynomial(erlang.ARRIVALS).deriv(3)

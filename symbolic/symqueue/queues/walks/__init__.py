@@ -1,0 +1,1 @@
+"""The mathematics of a random walk, shared by `RandomWalk` and `GIG1`."""
