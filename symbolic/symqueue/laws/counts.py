@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from math import factorial
 from typing import TYPE_CHECKING
 
 import sympy
-from flint import fmpz
+from flint import arb_poly, fmpz
 
 from symqueue.algebra import series
 from symqueue.algebra.balls import BallRing
@@ -64,6 +65,13 @@ class Arrivals(Composite):
     @property
     def _mean(self) -> sympy.Expr:
         return self.rate * self.time._mean * (self.batch._mean if self.batch else 1)
+
+    def _series(self, ring: Ring, length: int) -> Series:
+        if self.batch or not isinstance(ring, BallRing):
+            return super()._series(ring, length)
+        return series.compose(
+            ring, self.time._series(ring, length), [ring.zero, -ring.element(self.rate)], length
+        )
 
     def _series_at(self, ring: Ring, centre: sympy.Expr, length: int) -> Series:
         if centre == 0 and isinstance(ring, BallRing):
@@ -163,6 +171,12 @@ class Tabulated(Quantity):
         table = self.table(ring)
         if centre == 0:
             return series.padded(ring, table, length)
+        if isinstance(ring, BallRing):
+            poly, point, terms = arb_poly(table), ring.element(centre), []
+            for k in range(length):
+                terms.append(poly(point) / factorial(k))
+                poly = poly.derivative()
+            return terms
         if centre != 1:
             table = series.compose(ring, table, [ring.zero, ring.element(centre)], len(table))
         shifted, binomials = [], [fmpz(1)] * len(table)

@@ -5,8 +5,9 @@ The b states below have their rows tabulated, from those of a block half as long
 about 4 sqrt(n) convolutions.
 """
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -40,12 +41,14 @@ class Spread:
 
 
 def cut(arithmetic: Floats, spread: Spread, reach: int) -> Spread:
-    """Without the states from `reach` up, and without negligible ends."""
+    """Without the states from `reach` up, and without negligible ends, such as any below state 0."""
     kept = max(0, reach - spread.start)
     probs = spread.probs[:kept]
     low, high = arithmetic.significant(probs)
+    low = min(high, max(low, -spread.start))
     lost = spread.lost + probs[:low].sum() + probs[high:].sum()
-    return Spread(spread.start + low, probs[low:high], spread.beyond + spread.probs[kept:].sum(), lost)
+    start = max(0, spread.start + low)
+    return Spread(start, probs[low:high], spread.beyond + spread.probs[kept:].sum(), lost)
 
 
 def added(arithmetic: Floats, left: Spread, right: Spread) -> Spread:
@@ -102,29 +105,62 @@ def walk(
     `jumps(b)` is the law of the sum of b copies of A, for b a power of 2, up to `length + steps`.
     From 0 the walk moves to A, or if `absorbed` it ends there.
     """
+    horizon = _Horizon(jumps(1), arithmetic.floor)
+    blocks = _blocks(arithmetic, jumps, steps, length + horizon(steps), absorbed)
+    law, seen, left, spent = start, [arithmetic.filled(0)], steps, 0.0
+    while left:
+        if len(law.probs) and law.start < horizon(left):
+            block = blocks[min(len(blocks), left.bit_length()) - 1]
+            work = arithmetic.cost(len(law.probs), len(block.jumps.probs))
+            left, spent = left - block.size, spent + work
+            require_affordable(spent + work * min(left / block.size / 2, 32))
+            law, visited = block.apply(law, length + horizon(left))
+        else:
+            # The boundary is out of reach, so the steps that remain go in powers of 2.
+            size = left & -left
+            left, visited = left - size, arithmetic.filled(size)
+            if len(law.probs):
+                law = added(arithmetic, replace(law, start=law.start - size), jumps(size))
+                law = cut(arithmetic, law, length + horizon(left))
+        seen.append(visited)
+    return replace(law, lost=law.lost + arithmetic.tiny * 2 * steps), np.concatenate(seen)
+
+
+class _Horizon:
+    """A depth by which the walk falls within so many steps with a chance below 2**-floor.
+
+    For w < 1, w**X grows by at most the factor a(w)/w a step, and Doob's inequality bounds its maximum.
+    """
+
+    def __init__(self, jump: Spread, floor: int) -> None:
+        self.slopes = 2.0 ** np.arange(-10, 4.5, 0.5)
+        probs = np.array(jump.probs, float)
+        pgf = np.exp(-np.outer(self.slopes, np.arange(jump.start, jump.stop))) @ probs
+        pgf += float(jump.beyond) * np.exp(-self.slopes * jump.stop) + float(jump.lost) + 1e-300
+        self.growth, self.depth = np.maximum(np.log(pgf) + self.slopes + 1e-9, 0), floor * math.log(2)
+
+    def __call__(self, steps: int) -> int:
+        return min(steps, math.ceil(((self.depth + steps * self.growth) / self.slopes).min()))
+
+
+def _blocks(
+    arithmetic: Floats, jumps: Callable[[int], Spread], steps: int, reach: int, absorbed: bool
+) -> list[_Block]:
+    """Blocks of 1, 2, 4, ... steps, up to about half the square root of `steps`."""
     zero, one = arithmetic.zero, arithmetic.filled(1) + 1
-    nothing = Spread(0, one[:0], zero, zero)
-    blocks = [_Block(arithmetic, jumps(1), [nothing if absorbed else jumps(1)], [one])]
-    longest = 1 << max(0, (steps // 2).bit_length() // 2 - 1)
-    width = len(jumps(1).probs)
-    require_affordable(2 * longest * arithmetic.cost(width, width))
+    first_row = Spread(0, one[:0], zero, zero) if absorbed else cut(arithmetic, jumps(1), reach)
+    blocks = [_Block(arithmetic, cut(arithmetic, jumps(1), reach + 1), [first_row], [one])]
+    longest = 1 << max(0, steps.bit_length() // 2 - 2)
     while (half := blocks[-1]).size < longest:
-        rows, visits, size = [], [], half.size
+        rows, visits, size, width = [], [], half.size, len(half.jumps.probs)
+        require_affordable(longest * arithmetic.cost(width, width))
         for state in range(2 * size):
             if state < size:
                 midway, before = half.rows[state], half.row_visits[state]
             else:
-                midway, before = half.apply(Spread(state, one, zero, zero), length + steps)
-            row, after = half.apply(midway, length + steps)
+                midway, before = half.apply(Spread(state, one, zero, zero), reach)
+            row, after = half.apply(midway, reach)
             rows.append(row if absorbed else row.unit())
             visits.append(np.concatenate((before, after)))
-        blocks.append(_Block(arithmetic, jumps(2 * size), rows, visits))
-    law, seen, left = start, [one[:0]], steps
-    for block in reversed(blocks):
-        while left >= block.size:
-            left -= block.size
-            work = arithmetic.cost(len(law.probs), len(block.jumps.probs))
-            require_affordable(work * left / block.size / 2)
-            law, visited = block.apply(law, length + left)
-            seen.append(visited)
-    return law, np.concatenate(seen)
+        blocks.append(_Block(arithmetic, cut(arithmetic, jumps(2 * size), reach + 2 * size), rows, visits))
+    return blocks

@@ -19,6 +19,7 @@ Array = np.ndarray
 # About a minute's work, in multiplications of floats.
 MAX_WORK = 400_000_000_000
 _LONG = 8192
+_PIECE = 1536
 
 
 def suffix_sums(terms: Array, beyond: Any) -> Array:
@@ -46,22 +47,41 @@ def _convolved(left: Array, right: Array, stop: int, start: int = 0) -> Array:
         require_affordable(2 * cut * size)
         points = 1 << (len(left) + len(right)).bit_length()
         spectrum = np.fft.rfft(left[cut:], points) * np.fft.rfft(right[cut:], points)
-        terms = np.zeros(len(left) + len(right) - 1)
-        terms[2 * cut :] = np.fft.irfft(spectrum, points)[: len(terms) - 2 * cut]
-        terms[: cut + len(right) - 1] += np.convolve(left[:cut], right)
-        terms[cut : len(left) + cut - 1] += np.convolve(left[cut:], right[:cut])
+        terms = np.zeros(size)
+        terms[2 * cut :] = np.fft.irfft(spectrum, points)[: size - 2 * cut]
+        _add_product(terms, left[:cut], right, start)
+        _add_product(terms[cut:], left[cut:], right[:cut], start - cut)
         error = 1e-16 * points.bit_length() * _norm(left[cut:]) * _norm(right[cut:])
         checked = np.arange(max(start, 2 * cut), size)
         if (error < 2e-17 * checked * terms[checked]).all():
             return terms[start:size]
         cut *= 4
-    require_affordable(len(left) * len(right))
-    return np.convolve(left, right)[start:size]
+    return _direct(left, right, size, start)
+
+
+def _direct(left: Array, right: Array, size: int, start: int = 0) -> Array:
+    if min(len(left), len(right)) <= _PIECE:
+        return np.convolve(left, right)[start:size]
+    require_affordable(len(left) * len(right) / 2)
+    terms = np.zeros(size)
+    _add_product(terms, left, right, start)
+    return terms[start:]
+
+
+def _add_product(terms: Array, left: Array, right: Array, start: int) -> None:
+    """Add the product to `terms`, from `start` on at least, in pieces that stay in the cache."""
+    left, right = sorted((left, right), key=len)
+    for offset in range(0, min(len(left), len(terms)), _PIECE):
+        skipped = max(0, start - offset - _PIECE)
+        rest = right[skipped : len(terms) - offset]
+        if len(rest):
+            part = np.convolve(left[offset : offset + _PIECE], rest)[: len(terms) - offset - skipped]
+            terms[offset + skipped : offset + skipped + len(part)] += part
 
 
 def _norm(terms: Array) -> float:
     largest = terms.max()
-    return float(largest * np.linalg.norm(terms / largest)) if largest else 0.0
+    return float(largest * np.sqrt(np.square(terms / largest).sum())) if largest else 0.0
 
 
 class Floats:
@@ -69,6 +89,9 @@ class Floats:
 
     dtype: type = float
     zero: Any = 0.0
+    # A term below 2**-floor counts as negligible.
+    floor = 1110
+    tiny: Any = 0.0
 
     def array(self, values: Sequence[Any]) -> Array:
         return np.fromiter(values, self.dtype, len(values))
@@ -89,7 +112,7 @@ class Floats:
         return left * right
 
     def convolve(self, left: Array, right: Array) -> Array:
-        return np.convolve(left, right)
+        return _direct(left, right, len(left) + len(right) - 1)
 
     def product(self, left: Array, right: Array, length: int) -> Array:
         (a, b), (c, d) = self.significant(left[:length]), self.significant(right[:length])
@@ -105,7 +128,7 @@ class Floats:
 
     def combination(self, weights: Array, matrix: Any) -> Array:
         """The rows of `matrix`, weighted and added."""
-        return weights @ matrix
+        return np.einsum("i,ij->j", weights, matrix)
 
     def compose(self, outer: Array, inner: Array, length: int) -> Array:
         """outer(inner(z)), where inner(0) = 0, by baby steps and giant steps."""
@@ -120,7 +143,7 @@ class Floats:
         babies, result = np.array(powers[:-1]), self.filled(length)
         for start in reversed(range(0, len(outer), stride)):
             weights = self.padded(outer[start : start + stride], stride)
-            result = self.product(result, powers[-1], length) + weights @ babies
+            result = self.product(result, powers[-1], length) + self.combination(weights, babies)
         return result
 
     def continued(self, known: Array, kernel: Array, length: int) -> Array:
@@ -144,7 +167,7 @@ class Floats:
 
 
 class Balls(Floats):
-    """Balls at FLINT's current precision. A term below 2**-floor counts as negligible."""
+    """Balls at FLINT's current precision."""
 
     dtype = object
     zero = arb(0)
@@ -164,7 +187,9 @@ class Balls(Floats):
         return 50 * (ctx.prec + self.floor / 2) * (left + right)
 
     def convolve(self, left: Array, right: Array) -> Array:
-        terms = (arb_poly(left.tolist()) * arb_poly(right.tolist())).coeffs()
+        # FLINT splits a product whose terms span much more than its precision, which is far slower.
+        with flint_precision(max(ctx.prec, self.floor // 2)):
+            terms = (arb_poly(left.tolist()) * arb_poly(right.tolist())).coeffs()
         return self.padded(self.array(terms), len(left) + len(right) - 1)
 
     def product(self, left: Array, right: Array, length: int) -> Array:

@@ -1,17 +1,15 @@
 """The M/G/1 queue that changes its service law above a threshold: Roughan (1996)."""
 
-from itertools import accumulate
 from typing import Any
 
 import sympy
-from flint import arb
 
 from symqueue.algebra import series
 from symqueue.algebra.balls import BallRing
 from symqueue.algebra.series import Element, Ring, Series
 from symqueue.errors import ParameterError
 from symqueue.laws.compose import Composite, MeanOnly
-from symqueue.laws.counts import Arrivals, LessOne, Tabulated
+from symqueue.laws.counts import Arrivals, LessOne, Tabulated, ball_tables
 from symqueue.laws.law import Law, as_law
 from symqueue.laws.parameters import Parameter, call_text, positive, whole_number
 from symqueue.laws.quantity import Quantity
@@ -131,6 +129,16 @@ class ThresholdState(Composite):
         a, b = self.first._formula(z), self.second._formula(z)
         return sympy.Mul(1 / self.served, b * (1 - z) + (b - a) * self.visits._at(z), 1 / (b - z))
 
+    def _series(self, ring: Ring, length: int) -> Series:
+        """In balls, divide z - 1 out of the formula directly: there is no need to search for zeros."""
+        if not isinstance(ring, BallRing) or length == 1:
+            return super()._series(ring, length)
+        a, b = (count._series(ring, length + 1) for count in (self.first, self.second))
+        gaps = [later - earlier for earlier, later in zip(a[1:], b[1:], strict=True)]
+        mixed = ring.product(gaps, self.visits._series(ring, length), length)
+        above = ring.monic([term - own for term, own in zip(mixed, b, strict=False)])
+        return ring.product(above, series.reciprocal(ring, ring.monic([b[1] - 1, *b[2:]]), length), length)
+
     def _visits(self, ring: Ring) -> Series:
         """The first row of (I - P_k)^-1, from its Hessenberg structure, in memory linear in k.
 
@@ -141,31 +149,18 @@ class ThresholdState(Composite):
         if k == 0:
             return [ring.zero, ring.one]
         root, steps = self._bounded_steps(ring) or (ring.one, renewal_sequence(ring, self.first, k + 1))
-        scale = ring.inverse(root)
-        totals = list(accumulate(steps, lambda total, step: (total + step) * scale, initial=ring.zero))[1:]
+        scale, total = ring.inverse(root), ring.zero
+        totals = [total := (total + step) * scale for step in steps]
         escape = ring.lowest_terms(steps[k] * ring.inverse(ring.lowest_terms(totals[k])))
         return [
             ring.zero,
-            *(ring.lowest_terms(r - w * escape) for r, w in zip(steps[:k], totals, strict=False)),
+            *map(ring.lowest_terms, [r - w * escape for r, w in zip(steps, totals[:k], strict=False)]),
         ]
 
     def _bounded_steps(self, ring: Ring) -> tuple[Element, Series] | None:
         """Above load 1, x = 1 makes r grow geometrically and cancel. The least root keeps it bounded."""
         if not isinstance(ring, BallRing) or resolved(self.first._mean) <= 1:
             return None
-        from symqueue.laws.count_numbers.arrivals import reach_probability
+        from symqueue.laws.count_numbers.ladders import bounded_crossings
 
-        first, k = self.first, self.threshold
-        root = 1 - reach_probability(sympy.S.Zero, first.rate, first.time, ring.bits)
-        if not 0 < root < 1:
-            return None
-        bits_a_state = -float(root.log()) / 0.693
-        if k * bits_a_state < ring.bits / 2:
-            return None
-        probs = self.first._series_at(ring, sympy.S.Zero, k + 2 + int(ring.bits / bits_a_state))
-        # The coefficients of (a(z) - x)/(z - x), from the far end, where they lie in [0, 1].
-        ladder = list(accumulate(probs[:0:-1], lambda tail, prob: prob + root * tail, initial=arb(0.5, 0.5)))
-        heights = ladder[: -k - 2 : -1]
-        stay = ring.one - heights[0]
-        shape = series.reciprocal(ring, ring.monic([stay, *(-height for height in heights[1:])]), k + 1)
-        return root, series.scaled(shape, 1 / stay)
+        return bounded_crossings(self.first, ball_tables(ring), self.threshold + 1)

@@ -8,13 +8,12 @@ from flint import arb
 from symqueue.algebra.balls import BallRing
 from symqueue.laws.branching import BusyPeriod, DelayCycle
 from symqueue.laws.compose import Choice, Excess, RandomSum, Total
-from symqueue.laws.count_numbers.tables import BallTables, rewrite
+from symqueue.laws.count_numbers.ladders import reach_probability
+from symqueue.laws.count_numbers.tables import as_float, rewrite
 from symqueue.laws.count_numbers.walks import Descendants
 from symqueue.laws.counts import Arrivals, Geometric, LessOne, Positive
 from symqueue.laws.quantity import Quantity
 from symqueue.numerics.precision import flint_precision
-
-_MOST_NEWTON_STEPS = 400
 
 
 class During(Arrivals):
@@ -96,6 +95,10 @@ class _Reached(sympy.AtomicExpr):
     def _hashable_content(self) -> tuple[sympy.Expr, sympy.Expr]:
         return self.rate, self.busy._handle
 
+    def _eval_evalf(self, prec: int) -> sympy.Float:
+        with flint_precision(prec + 8):
+            return as_float(self._element(BallRing(prec + 8)), prec)
+
     def _element(self, ring: BallRing) -> arb:
         known = self.busy.__dict__.setdefault("_reached", {})
         if (self.rate, ring.bits) not in known:
@@ -103,36 +106,3 @@ class _Reached(sympy.AtomicExpr):
                 self.rate, self.busy.rate, self.busy.service, ring.bits
             )
         return known[self.rate, ring.bits]
-
-
-def reach_probability(base: sympy.Expr, rate: sympy.Expr, time: Quantity, bits: int) -> arb:
-    """The greatest root x in [0, 1] of x = P(an arrival at `base` + x `rate` comes during `time`).
-
-    The right side is concave, so Newton's steps fall to the root from 1. A change of sign encloses it.
-    """
-
-    def gap_and_slope(x: arb, precision: int) -> tuple[arb, arb]:
-        mantissa, exponent = x.mid().man_exp()
-        total = base + rate * int(mantissa) * sympy.Integer(2) ** int(exponent)
-        tables, count = BallTables(precision, 2 * precision), Arrivals(total, time)
-        slope = tables.of(count, 0, 2)[1] * tables.number(rate / total)
-        return x.mid() - tables.of(count, 1, 1)[0], 1 - slope
-
-    x, precision = arb(1), min(bits, 64) + 16
-    for _ in range(_MOST_NEWTON_STEPS):
-        with flint_precision(precision + 16):
-            gap, slope = gap_and_slope(x, precision)
-            step = gap / slope
-            if not step.is_finite():
-                precision *= 2
-                continue
-            x = (x - step).mid()
-            if not step.contains(0) and not abs(step) < x * arb((1, -precision // 2)):
-                continue
-            if precision < bits + 16 or not step.rad() < x * arb((1, -bits - 2)):
-                precision = min(2 * precision, max(bits + 16, precision + 32))
-                continue
-            margin = (x * arb((1, -bits))).mid()
-            if gap_and_slope(x - margin, precision)[0] < 0 < gap_and_slope(x + margin, precision)[0]:
-                return x + arb(0, 2 * margin)
-    return arb(0.5, 0.5)

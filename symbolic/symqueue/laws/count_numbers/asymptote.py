@@ -21,8 +21,7 @@ from symqueue.laws.compose import Choice, Excess, RandomSum, Total
 from symqueue.laws.count_numbers.arrivals import During
 from symqueue.laws.count_numbers.formulas import NotElementary, elementary_series
 from symqueue.laws.count_numbers.support import support
-from symqueue.laws.count_numbers.tables import BallTables
-from symqueue.laws.count_numbers.values import as_float
+from symqueue.laws.count_numbers.tables import BallTables, as_float
 from symqueue.laws.count_numbers.walks import Descendants
 from symqueue.laws.counts import Fixed, Geometric, LessOne, Positive, Tabulated
 from symqueue.laws.law import Law

@@ -32,7 +32,7 @@ _FIRST_LENGTH = 128
 def quantile(count: Quantity, probabilities: Sequence[int | Fraction], digits: int | None) -> list[float]:
     tabulate, found = FloatTabulator(count), {}
     low, high = support(count)
-    mass = count._transform_at(sympy.S.One)
+    mass = count._transform_at(sympy.S.One) if high == math.inf else 1
     # The farthest first, so that the others find its table.
     for p in sorted(set(probabilities), reverse=True):
         if p in (0, 1):

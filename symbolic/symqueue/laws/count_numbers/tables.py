@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from functools import singledispatch
 from typing import Any, TypeVar
 
+import mpmath
 import numpy as np
 import sympy
 from flint import arb
@@ -23,7 +24,7 @@ from symqueue.numerics.sequences import Array, Balls, Floats, suffix_sums
 Rule = TypeVar("Rule", bound=Callable[..., Any])
 
 # Below 2**-FLOAT_FLOOR, even a sum of many terms is 0 as a float.
-FLOAT_FLOOR = 1110
+FLOAT_FLOOR = Floats.floor
 # This many terms of a renewal sequence come from balls, which divides the error of the rest by as much.
 _SEED = 24
 # How tight a ball must be to pass for a float.
@@ -99,6 +100,11 @@ def head_by_subtraction(
         f"the probabilities of {size:,} arrivals cancel beyond any precision that was tried; "
         "ask for lower states, or write the law with the named laws"
     )
+
+
+def as_float(value: arb, bits: int) -> sympy.Float:
+    mantissa, exponent = value.mid().man_exp()
+    return sympy.Float._new(mpmath.libmp.from_man_exp(int(mantissa), int(exponent), bits, "n"), bits)
 
 
 class Tables:

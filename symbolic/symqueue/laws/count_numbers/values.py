@@ -5,15 +5,20 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-import mpmath
 import numpy as np
-import sympy
 from flint import arb
 
 from symqueue.algebra.balls import FLOAT_DIGITS
 from symqueue.errors import AccuracyError, LimitError
 from symqueue.laws.count_numbers.support import support
-from symqueue.laws.count_numbers.tables import FLOAT_FLOOR, BallTables, FloatTables, Imprecise, Tables
+from symqueue.laws.count_numbers.tables import (
+    FLOAT_FLOOR,
+    BallTables,
+    FloatTables,
+    Imprecise,
+    Tables,
+    as_float,
+)
 from symqueue.laws.quantity import Quantity
 from symqueue.numerics.precision import flint_precision
 from symqueue.numerics.sequences import Array
@@ -35,11 +40,15 @@ def pmf(count: Quantity, points: Points, digits: int | None) -> Any:
 
 
 def cdf(count: Quantity, points: Points, digits: int | None) -> Any:
-    return _values(count, "cdf", list(map(math.floor, points)), digits)
+    return _values(count, "cdf", _floors(points), digits)
 
 
 def sf(count: Quantity, points: Points, digits: int | None) -> Any:
-    return _values(count, "sf", list(map(math.floor, points)), digits)
+    return _values(count, "sf", _floors(points), digits)
+
+
+def _floors(points: Points) -> Points:
+    return points if _all_whole(points) else list(map(math.floor, points))
 
 
 def _all_whole(points: Points) -> bool:
@@ -86,12 +95,17 @@ def require_within(state: int, limit: int) -> None:
 def _values(count: Quantity, method: str, states: Sequence[Any], digits: int | None) -> Any:
     if digits is not None:
         return _precise(count, method, states, digits)
-    tabulate, top = FloatTabulator(count), max(max(states), 0)
+    if isinstance(states, range):
+        require_within(len(states) - 1, MAX_STATE)
+    least, top = sorted((states[0], states[-1])) if isinstance(states, range) else (min(states), max(states))
+    tabulate, top = FloatTabulator(count), max(top, 0)
     last = top if top < _NEAR else _last_that_matters(tabulate, top)
     terms = tabulate(method, last + 1)
-    if last < top or min(states) < 0:
+    if last < top or least < 0:
         outside = (terms[-1] if method == "cdf" else 0, int(method == "sf"))
         return np.append(terms, outside)[[max(-1, min(n, last + 1)) for n in states]]
+    if isinstance(states, range):
+        return terms[states.start :: states.step][: len(states)]
     return terms[np.fromiter(states, int, len(states))]
 
 
@@ -124,7 +138,7 @@ def _precise(count: Quantity, method: str, states: Sequence[int], digits: int) -
     if open_states and digits <= FLOAT_DIGITS and open_states[-1] >= _NEAR and method != "cdf":
         last = _last_that_matters(FloatTabulator(count), open_states[-1])
         found |= {n: 0 for n in open_states if n > last}
-    floor = bits + 64
+    floor = bits + 64 + _depth(count, method, [n for n in open_states if n not in found])
     while open_states := [n for n in open_states if n not in found]:
         require_within(open_states[-1], MAX_PRECISE_STATE)
         if floor > _MOST_BITS:
@@ -146,13 +160,17 @@ def _precise(count: Quantity, method: str, states: Sequence[int], digits: int) -
     return [found[n] for n in states]
 
 
+def _depth(count: Quantity, method: str, states: list[int]) -> int:
+    """How many bits below 1 the least of the values lies, as far as floats can tell."""
+    if not states:
+        return 0
+    require_within(states[-1], MAX_PRECISE_STATE)
+    least = FloatTabulator(count)(method, states[-1] + 1)[states].min()
+    return -math.frexp(least)[1] if least else FLOAT_FLOOR
+
+
 def _may_be_zero(term: arb, floor: int) -> bool:
     return floor > FLOAT_FLOOR and term.contains(0) and (term.mid().is_zero() or floor > 4 * FLOAT_FLOOR)
-
-
-def as_float(value: arb, bits: int) -> sympy.Float:
-    mantissa, exponent = value.mid().man_exp()
-    return sympy.Float._new(mpmath.libmp.from_man_exp(int(mantissa), int(exponent), bits, "n"), bits)
 
 
 def _unreachable(count: Quantity) -> AccuracyError:
