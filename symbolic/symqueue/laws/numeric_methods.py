@@ -77,6 +77,14 @@ class NumericMethods:
         import numpy as np
 
         route, digits = self._route(method), None if digits is None else checked_digits(digits)
+        if (
+            isinstance(given, range)
+            and given
+            and digits is None
+            and method != "quantile"
+            and self._quantity._is_count
+        ):
+            return route(self, given, None)
         is_array = (
             isinstance(given, Iterable) and not isinstance(given, str) and getattr(given, "ndim", 1) > 0
         )

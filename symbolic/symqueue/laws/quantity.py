@@ -93,6 +93,8 @@ class Quantity(NumericMethods, Derivable):
         """P(X = n), exactly."""
         self._require_count("probability", "cdf or sf")
         self._check()
+        if digits is not None and not self._symbols:
+            return self.pmf(whole_number(n, "n"), digits=digits)
         n = whole_number(n, "n", most=MAX_EXACT_STATE)
         return self._computed(lambda ring: self._probability(ring, n), digits)
 
@@ -232,7 +234,7 @@ class Quantity(NumericMethods, Derivable):
             )
         self._check()
         try:
-            return where_finite(self._computed, lambda ring: combine(ring, self._series(ring, n + 1)), digits)
+            return where_finite(self, lambda ring: combine(ring, self._series(ring, n + 1)), digits)
         except InfiniteMoment:
             return sympy.oo if digits is None else as_number(sympy.oo, digits)
 

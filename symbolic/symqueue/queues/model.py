@@ -54,6 +54,8 @@ class Model(Displayed):
 
     @property
     def _is_unstable(self) -> bool:
+        if self.load.is_Rational:
+            return bool(self.load.p >= self.load.q)
         return (1 - self.load).is_extended_positive is False
 
     def _require_stable(self, what: str) -> None:
