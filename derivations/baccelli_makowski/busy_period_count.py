@@ -92,7 +92,14 @@ def busy_period_count(d, queue):
         by=(abel[2], thrice, twice, slope),
     )
     d.conclude(three, library=served.factorial_moment(3))
-    d.text(f"At `rho == 1` no finite slope satisfies {once}: the busy period ends, but its mean is infinite.")
+    d.text("To include `rho == 1`, approach from below and turn the slope over.")
+    flat = (
+        d.calc("lim_up(1/Z'(y), y, 1)")
+        .eq("lim_up((1 - y*a'(Z(y)))/a(Z(y)), y, 1)", by=d.limit(root.diff("y")))
+        .eq("1 - rho", by=d.limit(*known))
+    )
+    d.conclude(flat, library=1 - queue.load, name="flat")
+    d.text("The slope rises to the mean. So at `rho == 1` a busy period ends, but its mean is infinite.")
 
     d.text(f"Equation {root} has just the form from which a power series can be read off.")
     lagrange = d.cite(

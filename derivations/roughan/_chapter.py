@@ -19,7 +19,7 @@ OPTIONAL_STOPPING = Fact(
 )
 PHASES = Fact(
     "the meaning of the phases",
-    "Until the queue is next empty, every departure leaves someone, and the first law serves until the switch.",
+    "Until the queue is next empty, each departure leaves someone, and the switch ends the first law's turn.",
 )
 
 # The steps hold for every threshold. This one is where they are compared with the library.

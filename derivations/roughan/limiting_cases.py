@@ -6,8 +6,8 @@ from ._chapter import PAPER, QUEUE
 
 EXTREMES = Fact(
     "the meaning of the threshold",
-    """At `k == 0` the first phase is one service. If `rho_a < 1`, a busy period under the first law is finite,
-    so a high enough threshold is never passed and the phase ends with an empty queue.""",
+    """At `k == 0` the first phase is one service. If `rho_a < 1`, a busy period under the first law is
+    finite, so a high enough threshold is never passed and the phase ends with an empty queue.""",
 )
 CONVEXITY = Fact("Takács's lemma", "If `rho_a < 1`, then `a(z)` too reaches 1 with a slope below 1.")
 
@@ -25,8 +25,9 @@ def limiting_cases(d, queue):
     rate = queue.arrival_rate
 
     d.text(
-        """The renewal formula holds for any threshold. It depends on the first law through `u == a(z)`, and on
-        the threshold through `h == H(k, z)`, the pgf of the state at the switch. Apart from its constant it is"""
+        """The renewal formula holds for any threshold. It depends on the first law through
+        `u == a(z)`, and on the threshold through `h == H(k, z)`, the pgf of the state at the switch.
+        Apart from its constant it is"""
     )
     shape = d.define("Phi(z, u, h) == (h - z)/(1 - z/u) + (1 - h)/(1 - z/b(z))")
     d.text("and in each case the constant is the limit as `z` rises to 1.")
@@ -39,7 +40,8 @@ def limiting_cases(d, queue):
 
     d.text("With equal laws the state at the switch drops out.")
     equal = d.calc("Phi(z, b(z), H(k, z))").eq("b(z)*(1 - z)/(b(z) - z)", by=shape)
-    constant(d, "b(z)*(1 - z)/(b(z) - z)", "(b'(z)*(1 - z) - b(z))/(b'(z) - 1)", "1/(1 - rho_b)", known)
+    constant(d, "b(z)*(1 - z)/(b(z) - z)", "(b'(z)*(1 - z) - b(z))/(b'(z) - 1)", "1/(1 - rho_b)", known[1::2])
+    d.text("Dividing by it leaves the plain queue.")
     plain = d.calc("(1 - rho_b)*Phi(z, b(z), H(k, z))").eq("(1 - rho_b)*(1 - z)*b(z)/(b(z) - z)", by=equal)
     d.conclude(plain, library=MG1(rate, queue.second).number_in_system.pgf(z), name="equal")
 

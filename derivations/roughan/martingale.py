@@ -108,7 +108,7 @@ def martingale(d, queue):
     )
     d.text("So over that stretch the martingale is multiplied by")
     weight = "(z/a(z))**nu1(n)*(z/b(z))**(nu2(n) - nu1(n))"
-    ratio = d.calc("M(n + nu2(n), z)/M(n, z)").eq(f"{weight}/z**(X[n] + I[X[n] == 0])", by=(process, *path))
+    ratio = d.calc("M(n + nu2(n), z)/M(n, z)").eq(f"{weight}*z**(-X[n] - I[X[n] == 0])", by=(process, *path))
     d.text("and on average it does not change.")
     doob = d.cite(OPTIONAL_STOPPING, "E[M(n + nu2(n), z) | F[n]] == M(n, z)", given=fair)
     d.text("What is known at departure `n` comes out of the expectation:")

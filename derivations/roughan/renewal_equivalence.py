@@ -12,7 +12,8 @@ TWO_STAGE_RENEWAL = Fact(
 GREATEST = Fact("the meaning of a supremum", "The ratio `z/a(z)` is bounded on the unit interval.")
 PASTA = Fact(
     "the equality of departure and time averages",
-    "The number moves by single steps, so departures see what arrivals see, and Poisson arrivals see time averages.",
+    "The number moves by single steps, so departures see what arrivals see; "
+    "and Poisson arrivals see time averages.",
 )
 
 
@@ -68,18 +69,20 @@ def renewal_equivalence(d, queue):
     limit = d.cite(
         TWO_STAGE_RENEWAL,
         "lim(E[x**mu1(n)*y**(mu2(n) - mu1(n))], n, oo)"
-        " == ((F_star(1, y) - F_star(x, y))/(1 - x) + (1 - F_star(1, y))/(1 - y))/m",
+        " == 1/m*((F_star(1, y) - F_star(x, y))/(1 - x) + (1 - F_star(1, y))/(1 - y))",
         where=["x <= alpha", "x != 1"],
     )
+    d.text("The curve lies within that range, and the division is safe.")
     d.cite(GREATEST, "z/a(z) <= alpha")
     d.cite(Fact("the meaning of a busy period", "It serves at least one customer."), "m >= 1")
+    d.text("It remains to pass from departures to an arbitrary time.")
     average = d.cite(PASTA, "E[z**X_inf] == lim(E[z**X[n]], n, oo)")
     d.text("Read the limit on the curve.")
     stationary = (
         d.calc("E[z**X_inf]", where="z != a(z)")
         .eq(f"lim({recurrence}, n, oo)", by=(average, same))
         .eq(
-            "((F_star(1, z/b(z)) - z)/(1 - z/a(z)) + (1 - F_star(1, z/b(z)))/(1 - z/b(z)))/m",
+            "1/m*((F_star(1, z/b(z)) - z)/(1 - z/a(z)) + (1 - F_star(1, z/b(z)))/(1 - z/b(z)))",
             by=(limit.at(x="z/a(z)", y="z/b(z)"), curve),
         )
     )

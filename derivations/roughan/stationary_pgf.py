@@ -18,7 +18,7 @@ def stationary_pgf(d, queue):
     """The pieces now fit. The result is the formula of Pollaczek and Khinchine for the second law,
     plus a correction for the services that the first law takes over."""
     martingale, renewal, switch = d.use("martingale"), d.use("renewal_equivalence"), d.use("switching_state")
-    d.assume("rho_b < 1", *(["k >= 1"] if queue.threshold else []))
+    d.assume("rho_b < 1", "X[0] == 0", *(["k >= 1"] if queue.threshold else []))
     z = d.variable("z", "0 < z < 1")
     known = [martingale[name] for name in ("a_total", "b_total", "a_slope", "b_slope")]
     count, served = queue.number_in_system, queue.served_in_busy_period
@@ -30,10 +30,10 @@ def stationary_pgf(d, queue):
     generic = (
         d.calc("E[z**X_inf]", where="z != a(z)")
         .eq(
-            "((E[z**X[nu1(0)]] - z)/(1 - z/a(z)) + (1 - E[z**X[nu1(0)]])/(1 - z/b(z)))/m",
+            "1/m*((E[z**X[nu1(0)]] - z)/(1 - z/a(z)) + (1 - E[z**X[nu1(0)]])/(1 - z/b(z)))",
             by=(renewal["stationary"], switch["traded"]),
         )
-        .eq("(a(z)/z*V(z) + (1 - z - (a(z)/z - 1)*V(z))/(1 - z/b(z)))/m", by=switch["state"])
+        .eq("1/m*(a(z)/z*V(z) + (z*(1 - z) - (a(z) - z)*V(z))*b(z)/(z*(b(z) - z)))", by=switch["state"])
         .eq(formula)
     )
     d.text("The excluded point is no exception,")

@@ -39,7 +39,7 @@ def switching_state(d, queue):
     )
     d.text("So over phase 2 the martingale is multiplied by")
     ratio = d.calc("M(nu2(0), z)/M(nu1(0), z)").eq(
-        "(z/b(z))**(nu2(0) - nu1(0))/z**X[nu1(0)]", by=(martingale["M"], *path)
+        "(z/b(z))**(nu2(0) - nu1(0))*z**(-X[nu1(0)])", by=(martingale["M"], *path)
     )
     d.text("which has mean 1, whatever the state at the switch.")
     doob = d.cite(

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import sympy as sp
 
@@ -18,13 +19,15 @@ from symqueue.proof.identity import Verdict, implies
 from symqueue.proof.matching import instances
 from symqueue.proof.matrices import is_matrix
 from symqueue.proof.normal import normal
+from symqueue.proof.polynomials import vanishes
 from symqueue.proof.record import Fact
 from symqueue.proof.scope import Scope
-from symqueue.proof.trees import BINDERS, Unknowns, conjuncts, factored, numerator, replace_surface, surface
+from symqueue.proof.trees import BINDERS, Unknowns, conjuncts, factored, replace_surface, surface
 
 if TYPE_CHECKING:
     from symqueue.proof.equation import Claim
 
+T = TypeVar("T")
 # Any neighbourhood serves for a limit.
 _NEAR = sp.Rational(1, 10**9)
 
@@ -75,8 +78,29 @@ class Context:
         stated = (*self.hypotheses, *self.conditions, *self.scope.signs())
         return tuple(_normal_relation(relation, bare) for relation in stated)
 
+    @cached_property
+    def _key(self) -> Hashable:
+        return self.hypotheses, self.conditions, self.in_model, tuple(map(id, self.bounds))
+
+    @cached_property
+    def has_events(self) -> bool:
+        return any(isinstance(c, sp.Eq) and self.scope.is_random(c.lhs) for c in self.conditions)
+
+    def remembered(self, work: Callable[[Any, Context], T], subject: Hashable) -> T:
+        """`work(subject, self)`, done once in a setting. What it drew on goes on the ledger each time."""
+        key = (work, subject, self._key)
+        if key not in self.scope.memory:
+            # The entry keeps its context alive, and with it the bounds whose ids are in the key.
+            trial = self.fresh()
+            self.scope.memory[key] = (work(subject, trial), trial)
+        value, trial = self.scope.memory[key]
+        self.ledger.absorb(trial.ledger)
+        return value
+
     def fresh(self) -> Context:
-        return replace(self, ledger=Ledger())
+        other = copy(self)
+        vars(other)["ledger"] = Ledger()
+        return other
 
     def given(self, *relations: sp.Basic) -> Context:
         parts = [part for relation in relations for part in conjuncts(relation)]
@@ -125,9 +149,9 @@ class Context:
 
     def holds(self, relation: sp.Basic) -> bool:
         """Whether `relation` certainly holds. False means that it could not be shown."""
-        return all(self._holds(part) for part in conjuncts(relation))
+        return all(self.remembered(_holds, part) for part in conjuncts(relation))
 
-    def _holds(self, relation: sp.Basic) -> bool:
+    def _follows(self, relation: sp.Basic) -> bool:
         if relation in self.conditions or relation in self.hypotheses:
             return True
         goal = _normal_relation(relation, Context(self.scope))
@@ -140,7 +164,7 @@ class Context:
             self.ledger.facts += trial.ledger.facts
             return True
         if not isinstance(goal, sp.Ne | sp.Eq):
-            return any(map(self._holds, self._one_name_unfolded(goal)))
+            return any(map(self.holds, self._one_name_unfolded(goal)))
         return False
 
     def bounds_on(self, *exprs: sp.Basic) -> tuple[sp.Basic, ...]:
@@ -184,9 +208,13 @@ class Context:
                 yield normal(replace_surface(expr, {atom: value}), Context(self.scope))
 
 
+def _holds(relation: sp.Basic, context: Context) -> bool:
+    return context._follows(relation)
+
+
 def _factors(expr: sp.Expr) -> list[sp.Expr]:
     """Factors of the numerator, one of which vanishes if `expr` does."""
-    if numerator(expr) == 0:
+    if vanishes(expr):
         return [sp.S.Zero]
     parts = [
         part.as_base_exp() if part.is_Pow else (part, sp.S.One) for part in sp.Mul.make_args(factored(expr))

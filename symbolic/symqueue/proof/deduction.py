@@ -15,10 +15,10 @@ from symqueue.proof.context import Context, relevant
 from symqueue.proof.expectations import by_cases, towered
 from symqueue.proof.identity import Status, Verdict, decide, decide_claim
 from symqueue.proof.matching import instances
-from symqueue.proof.polynomials import Polynomials
-from symqueue.proof.rewriting import Rewrite, applies, rewrites, rewritten
+from symqueue.proof.polynomials import Polynomials, vanishes
+from symqueue.proof.rewriting import Rewrite, applies, may_hold, rewrites, rewritten
 from symqueue.proof.sums import aligned
-from symqueue.proof.trees import Unknowns, conjuncts, denominators, is_atom, numerator, surface
+from symqueue.proof.trees import Unknowns, conjuncts, denominators, is_atom, surface
 
 if TYPE_CHECKING:
     from symqueue.proof.equation import Claim
@@ -102,12 +102,22 @@ def _attempts(
     attempt = Attempt(before, after, context)
     attempt.apply([rewrite for claim in equations for rewrite in islice(rewrites(claim, context), 1)])
     yield attempt
-    choices = [found for claim in equations if (found := list(rewrites(claim, context)))]
+    # Another way to read an equation is worth a try only if it touches what is left to show.
+    left = sp.Tuple(*attempt.sides, *Attempt(before, after, context).sides)
+    choices = [
+        [found[0], *(other for other in found[1:] if may_hold(left, other.atom))]
+        for claim in equations
+        if (found := context.remembered(_all_rewrites, claim))
+    ]
     for chosen in islice(product(*choices), 1, _ORIENTATIONS):
         attempt = Attempt(before, after, context)
         attempt.apply(chosen, rounds=1)
         if not attempt.has_swollen():
             yield attempt
+
+
+def _all_rewrites(claim: Claim, context: Context) -> list[Rewrite]:
+    return list(rewrites(claim, context))
 
 
 class Attempt:
@@ -148,7 +158,7 @@ class Attempt:
             if self.has_swollen():
                 self.sides = start if number else self.sides
                 return
-            if self.sides == start or numerator(self.sides[0] - self.sides[1]) == 0:
+            if self.sides == start or vanishes(self.sides[0] - self.sides[1]):
                 return
 
     def has_swollen(self) -> bool:
@@ -165,7 +175,7 @@ class Attempt:
 
     def is_closed(self) -> bool:
         """Whether the sides are now equal as rational functions of their atoms."""
-        if not self.settled and numerator(self.sides[0] - self.sides[1]) != 0:
+        if not self.settled and not vanishes(self.sides[0] - self.sides[1]):
             context, self.settled = self.context, True
             if any(mean.subject.has(Expectation) for side in self.sides for mean in side.atoms(Expectation)):
                 self.sides = [context.normal(towered(side, context)) for side in self.sides]
@@ -173,7 +183,7 @@ class Attempt:
             if list(pair) != self.sides:
                 pair = [self._rewritten(side, self.applied, context) for side in pair]
             self.sides = [by_cases(side, context) for side in pair]
-        return not self._is_undefined() and numerator(self.sides[0] - self.sides[1]) == 0
+        return not self._is_undefined() and vanishes(self.sides[0] - self.sides[1])
 
     def _is_undefined(self) -> bool:
         return any(side.has(sp.nan, sp.zoo) for side in self.sides)
@@ -216,7 +226,7 @@ class Attempt:
             factors = quiet.doubtful_factors(need := quiet.normal(need))
             if factors:
                 later = self._rewritten(need, list(self.applied) * _ROUNDS, quiet)
-                if later.has(sp.nan, sp.zoo) or numerator(later) == 0:
+                if later.has(sp.nan, sp.zoo) or vanishes(later):
                     return None
                 if later != need and not quiet.doubtful_factors(later):
                     factors = []

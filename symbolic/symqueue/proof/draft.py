@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
+from symqueue.algebra.opaque import OpaqueTransform
 from symqueue.errors import DerivationError
 from symqueue.proof import record
 from symqueue.proof.chain import Chain, Formula
@@ -131,6 +132,9 @@ class Draft:
         value = self._from_outside(value)
         bodies = [m.body for m in self._scope.meanings.values() if m.kind == "model" and m.body is not None]
         own = set(getattr(self._model, "_symbols", ())).union(*(body.free_symbols for body in bodies))
+        # The moments of an unknown law are the model's too, though no formula of the script holds them.
+        stems = {law.moments for body in bodies for law in body.atoms(OpaqueTransform)}
+        own |= {s for s in value.free_symbols if s.is_positive and s.name.rstrip("0123456789") in stems}
         others = [s for s in value.free_symbols - own if type(s) is sp.Symbol and s.name in self._scope.fixed]
         return substitute(value, {symbol: self._scope.parse(symbol.name) for symbol in others})
 

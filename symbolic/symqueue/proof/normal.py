@@ -7,6 +7,7 @@ and contour integrals are taken apart by linearity. What is left are atoms, join
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import sympy as sp
@@ -29,6 +30,27 @@ if TYPE_CHECKING:
 
 
 def normal(expr: sp.Basic, context: Context) -> sp.Basic:
+    if not context.has_events and (plain := _plain_form(expr)) is not None:
+        return plain
+    return context.remembered(_normal, expr)
+
+
+@lru_cache(maxsize=16384)
+def _plain_form(expr: sp.Basic) -> sp.Basic | None:
+    """The normal form of an expression that is the same in every setting, and None for any other."""
+    if not isinstance(expr, sp.Expr) or expr.is_commutative is False:
+        return None
+    if not expr.args or isinstance(expr, sp.IndexedBase):
+        return expr
+    if not (expr.is_Add or expr.is_Mul or isinstance(expr, sp.Pow | sp.Function | sp.Indexed)):
+        return None
+    arguments = [_plain_form(argument) for argument in expr.args]
+    if any(argument is None for argument in arguments) or (expr.is_Pow and not arguments[1].is_Number):  # type: ignore[union-attr]
+        return None
+    return expr.func(*(map(canonical, arguments) if is_atom(expr) else arguments))
+
+
+def _normal(expr: sp.Basic, context: Context) -> sp.Basic:
     if isinstance(expr, sp.Expr) and matrices.concerns(expr):
         return matrices.normal(expr, context)
     if not expr.args or isinstance(expr, sp.IndexedBase):

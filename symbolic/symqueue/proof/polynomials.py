@@ -9,6 +9,7 @@ from sympy.polys.rings import PolyElement, PolyRing
 
 # A higher power stays whole, as a generator: to multiply it out could take for ever.
 _MAX_POWER = 24
+_PRIME = 2**61 - 1
 
 
 class Polynomials:
@@ -45,6 +46,30 @@ class Polynomials:
 
     def _product(self, factors: Counter[PolyElement]) -> PolyElement:
         return prod((factor**power for factor, power in factors.items()), start=self.ring.one)
+
+
+def vanishes(expr: sp.Expr) -> bool:
+    """Whether `expr` is zero as a rational function. Most that are not are told by one value."""
+    try:
+        if _residue(expr):
+            return False
+    except ValueError:
+        pass  # A denominator vanishes at that point, or the generators are not independent.
+    return Polynomials(expr).expanded_numerator(expr) == 0
+
+
+def _residue(expr: sp.Expr) -> int:
+    """The value modulo a prime, with an arbitrary value for each generator."""
+    if expr.is_Rational:
+        return expr.p * pow(expr.q, -1, _PRIME) % _PRIME
+    if expr.is_Add or expr.is_Mul:
+        return (sum if expr.is_Add else prod)(map(_residue, expr.args)) % _PRIME
+    base, power = _whole_power(expr)
+    if power != 1:
+        return pow(_residue(base), power, _PRIME)
+    if expr is sp.I or isinstance(expr, sp.exp) or (expr.is_Pow and expr.exp.is_Number):
+        raise ValueError
+    return hash(expr) ** 3 % _PRIME
 
 
 def _whole_power(expr: sp.Expr) -> tuple[sp.Expr, int]:

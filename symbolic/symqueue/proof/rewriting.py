@@ -86,7 +86,7 @@ def rewritten(expr: sp.Basic, rewrite: Rewrite, context: Context) -> sp.Basic:
         return value
     if not expr.args or binds_otherwise(expr) or isinstance(expr, sp.IndexedBase):
         return expr
-    if not _may_hold(expr, rewrite.atom):
+    if not may_hold(expr, rewrite.atom):
         return expr
     if bound_variable(expr) is not None:
         variable, body, inside = opened(expr, context)
@@ -110,7 +110,7 @@ def rewritten(expr: sp.Basic, rewrite: Rewrite, context: Context) -> sp.Basic:
     return rebuild(expr, [rewritten(argument, rewrite, context) for argument in expr.args])
 
 
-def _may_hold(expr: sp.Basic, atom: sp.Basic) -> bool:
+def may_hold(expr: sp.Basic, atom: sp.Basic) -> bool:
     return expr.has(atom.base if isinstance(atom, sp.Indexed) else atom.func if atom.args else atom)
 
 

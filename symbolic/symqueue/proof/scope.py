@@ -166,6 +166,8 @@ class Scope:
         self.meanings: dict[str, Meaning] = {}
         # Names that a checked formula holds already. To give one a new meaning would change that formula.
         self.fixed: set[str] = set()
+        # What has been worked out under the present meanings.
+        self.memory: dict[Any, Any] = {}
 
     def parse(self, text: str, integers: Iterable[str] = (), matrix: str = "") -> sp.Basic:
         """`text` as written, leaving its names free to be declared."""
@@ -232,6 +234,7 @@ class Scope:
         name = str(name_of(meaning.head))
         if name in self.fixed:
             raise DerivationError(f"{name} is in use already; declare a name once, before its first use")
+        self.memory.clear()
         # Borrowed definitions that use the old meaning go with it.
         self.meanings = {other: m for other, m in self.meanings.items() if name not in self.closure([other])}
         self.meanings[name] = meaning
@@ -247,6 +250,7 @@ class Scope:
             for name, meaning in other.meanings.items()
             if meaning.kind != "variable" and name not in self.meanings and name not in self.fixed
         }
+        self.memory.clear()
         merged = self.meanings | free
         for name, meaning in free.items():
             if all(merged.get(used) == other.meanings.get(used) for used in other.closure([name])):
@@ -265,6 +269,11 @@ class Scope:
         return tuple(m.head for name, m in self.meanings.items() if m.kind == "variable" and name in names)
 
     def is_random(self, expr: sp.Basic) -> bool:
+        if (key := ("random", expr)) not in self.memory:
+            self.memory[key] = self._is_random(expr)
+        return self.memory[key]
+
+    def _is_random(self, expr: sp.Basic) -> bool:
         if isinstance(expr, Expectation | Probability):
             return not all(isinstance(given, Event) for given in expr.given)
         if meaning := self.meaning(expr):
