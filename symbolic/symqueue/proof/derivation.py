@@ -173,6 +173,8 @@ class Derivation(Draft):
         written = None if entry is None else self._scope.parse(entry, "ij")
         if written is not None:
             self._check_definition(head, written, (*head.args, *indices))
+            if self._scope.is_random(written):
+                raise DerivationError("the entries of a matrix cannot be random")
         formula = None if written is None else substitute(written, {i: ROW, j: COLUMN})
         declared = Meaning("matrix", head, shape=shape, entry=formula, latex=latex)
         self._declare(declared, meaning)

@@ -99,6 +99,8 @@ def _shape_of_product(shapes: Sequence[Shape], expr: sp.Basic) -> Shape:
 
 
 def concerns(expr: sp.Basic) -> bool:
+    if isinstance(expr, sp.Sum) and is_matrix(expr.args[0]):
+        return True
     return expr.is_commutative is False or isinstance(expr, Word | Entry | Determinant)
 
 
@@ -125,7 +127,6 @@ def normal(expr: sp.Expr, context: Context) -> sp.Expr:
             variable,
             inside.normal(body),
         )
-        total.is_commutative = shape == SCALAR
         return total if shape == SCALAR else Word(*shape, total)
     if meaning is None or meaning.shape is None:
         return expr.func(*map(context.normal, expr.args))

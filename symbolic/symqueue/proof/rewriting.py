@@ -11,7 +11,7 @@ from symqueue.notation.probability import Expectation, Indicator
 from symqueue.notation.text import plain
 from symqueue.proof.expectations import by_cases, setting
 from symqueue.proof.matching import Values, guess, same_head
-from symqueue.proof.matrices import Word, is_matrix
+from symqueue.proof.matrices import Word, concerns, is_matrix
 from symqueue.proof.normal import opened
 from symqueue.proof.scope import names_in
 from symqueue.proof.trees import (
@@ -118,7 +118,7 @@ def _replacement(target: sp.Basic, rewrite: Rewrite, context: Context) -> sp.Exp
     claim = rewrite.claim
     values = {} if target == rewrite.atom else guess(rewrite.atom, target, claim.variables)
     trial = context.fresh()
-    wanted = target if target.is_commutative else trial.normal(target)
+    wanted = trial.normal(target) if concerns(target) else target
     if target != rewrite.atom and (not values or trial.normal(substitute(rewrite.atom, values)) != wanted):
         return None
     if not applies(claim, values, trial):
