@@ -49,6 +49,10 @@ class Law(Quantity):
     def __hash__(self) -> int:
         return hash((type(self).__name__, self._arguments))
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy makes a handle of its own."""
+        return {name: value for name, value in vars(self).items() if name != "_handle"}
+
     def __add__(self, other: object) -> "Law":
         """The sum of two independent variables."""
         from symqueue.laws.sums import Sum
@@ -126,7 +130,11 @@ class Law(Quantity):
             return value
         if left == right == sympy.true:
             raise UnsupportedError(f"{self} has no moment {n}: both tails are too heavy, so it is oo - oo")
-        cases = sympy.Piecewise((sympy.nan, left & right), (-sympy.oo, left), (value, True))
+        if getattr(value, "is_Piecewise", False):
+            value = value.args[0].expr
+        cases = sympy.Piecewise(
+            (sympy.nan, left & right), (-sympy.oo, left), (sympy.oo, right), (value, True)
+        )
         return cases if digits is None else as_number(cases, digits)
 
     def cumulant(self, n: int, *, digits: int | None = None) -> Any:

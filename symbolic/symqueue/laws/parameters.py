@@ -26,6 +26,8 @@ def exact(
     value: Parameter, what: str, *, positive: bool = False, known: Iterable[sympy.Symbol] = ()
 ) -> sympy.Expr:
     """`value` with no floats. Names in a string are the `known` symbols, or new ones."""
+    if isinstance(value, sympy.Rational):
+        return value
     if isinstance(value, str):
         from symqueue.notation.reader import read
 
@@ -44,7 +46,7 @@ def exact(
         expr = _decimal(value)
     else:
         expr = _decimal(value.real) + sympy.I * _decimal(value.imag)
-    if expr.has(sympy.nan, sympy.zoo) or expr.is_infinite:
+    if not expr.is_Rational and (expr.has(sympy.nan, sympy.zoo) or expr.is_infinite):
         raise ParameterError(f"{what} must be finite, not {value}")
     return expr
 
@@ -59,7 +61,7 @@ def _decimal(number: Any) -> sympy.Expr:
 
 def real(value: Parameter, what: str, *, positive_symbols: bool = True) -> sympy.Expr:
     expr = exact(value, what, positive=positive_symbols)
-    if expr.is_extended_real is False:
+    if not expr.is_Rational and expr.is_extended_real is False:
         raise ParameterError(f"{what} must be real, not {expr}")
     return expr
 
@@ -75,6 +77,9 @@ def signed(value: Parameter, what: str, beside: sympy.Expr) -> tuple[sympy.Expr,
 def require(larger: sympy.Expr, smaller: object, complaint: str, *, strict: bool = True) -> Conditions:
     """Refuse unless `larger` > `smaller` can hold. Where symbols leave it open, return the condition."""
     gap = larger - smaller
+    # Asking SymPy for the sign of a new number takes longer than some whole computations.
+    if gap.is_Rational and gap.p > 0:
+        return ()
     if (gap.is_extended_positive if strict else gap.is_extended_nonnegative) is False:
         raise ParameterError(complaint)
     if not gap.free_symbols:
@@ -134,11 +139,17 @@ def probabilities(values: Any, count: int, partner: str) -> tuple[tuple[sympy.Ex
 
 def _unrounded(probs: Sequence[sympy.Rational]) -> tuple[sympy.Expr, ...]:
     """Floats such as 1/3 miss a sum of 1 by rounding alone: recover the fractions, or else rescale."""
-    simple = [sympy.Rational(Fraction(prob.p, prob.q).limit_denominator(10**6)) for prob in probs]
-    if sum(simple) == 1 and all(float(a) == float(b) for a, b in zip(simple, probs, strict=True)):
+    simple = list(map(simple_fraction, probs))
+    if sum(simple) == 1:
         return tuple(simple)
     total = sum(probs)
     return tuple(prob / total for prob in probs)
+
+
+def simple_fraction(decimal: sympy.Rational) -> sympy.Rational:
+    """The fraction with a small denominator that rounds to the same float, or else `decimal`."""
+    simple = sympy.Rational(Fraction(decimal.p, decimal.q).limit_denominator(10**6))
+    return simple if float(simple) == float(decimal) else decimal
 
 
 def distinct_names(symbols: Iterable[sympy.Symbol]) -> frozenset[sympy.Symbol]:

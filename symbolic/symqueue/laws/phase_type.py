@@ -11,7 +11,15 @@ from symqueue.algebra import series
 from symqueue.algebra.series import Ring, Series
 from symqueue.errors import ParameterError
 from symqueue.laws.law import Law
-from symqueue.laws.parameters import Conditions, Parameter, listed, probabilities, real, require
+from symqueue.laws.parameters import (
+    Conditions,
+    Parameter,
+    listed,
+    probabilities,
+    real,
+    require,
+    simple_fraction,
+)
 
 
 class PhaseType(Law):
@@ -74,7 +82,7 @@ class PhaseType(Law):
 
 
 def _initial_vector(initial: Any) -> tuple[tuple[sympy.Expr, ...], Conditions]:
-    given = listed(initial, "initial")
+    given = listed(list(initial) if isinstance(initial, sympy.MatrixBase) else initial, "initial")
     probs = tuple(real(value, "an initial probability") for value in given)
     total = sympy.cancel(sympy.Add(*probs))
     if total.is_Rational and abs(total - 1) <= _rounding(given):
@@ -101,8 +109,9 @@ def _row(row: Any, index: int, size: int) -> tuple[tuple[sympy.Expr, ...], Condi
     rates = [real(value, "a rate") for value in given]
     total = sympy.expand(sympy.Add(*rates))
     # Floats such as 1/3 can miss a sum of 0 by rounding alone.
-    if total.is_Rational and rates[index].is_Rational and abs(total) <= -rates[index] * _rounding(given):
-        rates[index], total = rates[index] - total, sympy.S.Zero
+    if all(rate.is_Rational for rate in rates) and 0 < abs(total) <= -rates[index] * _rounding(given):
+        rates, total = list(map(simple_fraction, rates)), sympy.S.Zero
+        rates[index] -= sum(rates)
     conditions = require(
         -rates[index], 0, f"the diagonal entry in {name} must be negative, not {rates[index]}"
     )

@@ -21,8 +21,8 @@ def share_names(cls: type[Any]) -> None:
 
     @wraps(build)
     def __init__(self: Any, *arguments: Any, **keywords: Any) -> None:
-        # An iterator could not be read a second time.
-        arguments = tuple(list(item) if isinstance(item, Iterator) else item for item in arguments)
+        arguments = tuple(map(_rereadable, arguments))
+        keywords = {name: _rereadable(value) for name, value in keywords.items()}
         try:
             build(self, *arguments, **keywords)
         except NameClash as clash:
@@ -35,6 +35,10 @@ def share_names(cls: type[Any]) -> None:
             __init__(self, *changed[: len(arguments)], **named)
 
     cls.__init__ = __init__
+
+
+def _rereadable(value: Any) -> Any:
+    return list(value) if isinstance(value, Iterator) and not hasattr(value, "read") else value
 
 
 def as_positive(value: Any, name: str) -> Any:

@@ -1,6 +1,7 @@
 """SymPy functions for transforms that have no closed form."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from math import factorial
 from typing import Any
 
@@ -70,14 +71,20 @@ class TiltedMoment(sympy.Function):
     def _eval_evalf(self, prec: int) -> sympy.Expr | None:
         if self.free_symbols:
             return None
-        _, k, s = self.args
-        return to_precision(self, lambda bits: self._balls([k], as_ball(s, bits), bits)[0], prec)
+        return to_precision(self, lambda bits: _enclosed(self, bits), prec)
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         _, k, s = self.args
         order = "" if k == 0 else f"^{{[{printer._print(k)}]}}"
         call = rf"{self._head(printer)}{order}{{\left({printer._print(s)}\right)}}"
         return call if exp is None else f"{call}^{{{exp}}}"
+
+
+@lru_cache(maxsize=512)
+def _enclosed(node: TiltedMoment, bits: int) -> acb:
+    """SymPy evaluates each occurrence in a formula anew, and several times over."""
+    _, k, s = node.args
+    return node._balls([k], as_ball(s, bits), bits)[0]
 
 
 def as_ball(number: sympy.Expr, bits: int) -> acb:

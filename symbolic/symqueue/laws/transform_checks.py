@@ -65,7 +65,7 @@ def _sign_fault(expr: sympy.Expr, s: sympy.Symbol, points: list[sympy.Expr]) -> 
             length = 1 + (_ELEMENTARY_ORDERS if is_elementary else _OTHER_ORDERS)
             for order, term in enumerate(taylor(BallRing(_BITS), expr, s, point, length)):
                 if term * (-1) ** order < 0:
-                    return f"derivative {order} has the wrong sign at {point}, so a probability would be negative"
+                    return f"derivative {order} has the wrong sign at {point}, so it has negative mass"
     return None
 
 

@@ -53,24 +53,34 @@ def _read(text: str, column: str | int | None, decimal: str | None, is_legacy: b
     data = [row for row in head if header is None or row.number > header.number]
     if not data:
         raise ParameterError("it has no samples below its header")
-    width = Counter(len(row.cells) for row in data).most_common(1)[0][0]
-    if header and (isinstance(column, str) or len(header.filled) > 1 or not header.cells[0]):
+    # A row that is wider than the table may hold a number cut in two at its decimal comma.
+    if header and (isinstance(column, str) or len(header.cells) > 1):
         width = len(header.cells)
     else:
-        width = max(width, *(len(row.cells) for row in data)) if delimiter != "," else width
+        widths = Counter(len(row.cells) for row in data)
+        width = widths.most_common(1)[0][0] if delimiter == "," else max(widths)
     cells, rows = _column(lines, delimiter, header.number if header else 0, index, max(width, index + 1))
-    if decimal is None and width == 1 and not re.search("[,.]", text) and all(" " in cell for cell in cells):
-        if marks_of(cells[0]):
-            raise ParameterError(
-                f"row {rows[0]} has {cells[0]!r}, which is ambiguous: it is one number or two columns; "
-                "separate columns by commas, or pass decimal='.' for one number"
-            )
+    if width == 1:
+        _check_lone_column(text, header.number if header else 0, cells, rows, decimal)
     # The mark that goes with the delimiter is usual, unless another column has the other one.
     usual = {"," if delimiter == ";" and width > 1 else "."}
     for row in data:
         for marks in map(marks_of, row.cells[:index] + row.cells[index + 1 :]):
             usual &= marks or usual
     return numbers(cells, rows, decimal, usual)
+
+
+def _check_lone_column(text: str, skip: int, cells: list[str], rows: Any, decimal: str | None) -> None:
+    # This is how a missing value is written where an empty line would be a blank row.
+    for found in re.finditer('^""$', text, re.MULTILINE) if '""' in text else ():
+        if (row := text.count("\n", 0, found.start()) + 1) > skip:
+            raise ParameterError(f"row {row} has no value in the column; fill it in or remove the row")
+    if decimal is None and all(" " in cell and "," not in cell and "." not in cell for cell in cells):
+        fault = "is ambiguous: it is one number or two columns" if marks_of(cells[0]) else "is not a number"
+        raise ParameterError(
+            f"row {rows[0]} has {cells[0]!r}, which {fault}; separate columns by commas, or pass "
+            "decimal='.' if spaces group the digits"
+        )
 
 
 def _reader(lines: io.StringIO, delimiter: str) -> Any:

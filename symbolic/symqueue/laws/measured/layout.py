@@ -12,8 +12,8 @@ from symqueue.laws.measured.decoding import readings
 
 # A sample gone wrong, which must not pass for a header or a title.
 _FAILED_VALUE = re.compile(
-    r"[-+<>~≈=$]*\s*[.,]?\d\S*(\s+\S+)?|[-–—?.]+|#[A-Z/0]+[!?]?|[-+]?(n\.?/?a\.?|nan|null|none|nil|inf|infinity)"
-    r"|err(or)?|fail(ed)?|missing|unknown|timed? ?out",
+    r"[-+<>~≈=$]*\s*[.,]?\d\S*(\s+\S+)?|[-–—?.]+|#(N/[AV]|[A-Z/0]+[!?])|[-+]?(nan|inf|infinity)"
+    r"|n\.?/?a\.?|null|none|nil|err(or)?|fail(ed)?|missing|unknown|timed? ?out",
     re.IGNORECASE,
 )
 _HEADER_WORD = re.compile(
@@ -78,7 +78,8 @@ def _named(rows: list[Row], name: str, is_legacy: bool) -> tuple[Row, int]:
         spellings = [readings(cell) if is_legacy else {cell} for cell in row.cells]
         matches = [i for i, texts in enumerate(spellings) if any(same_name(text, name) for text in texts)]
         if matches and not (found and row.has_number):
-            found = row, [i for i in matches if row.cells[i] == name] or matches
+            exact = [i for i in matches if name in spellings[i]]
+            found = row, exact or matches
         elif (found and row.has_number) or all(map(marks_of, row.filled)):
             break
     if found is None:
@@ -103,9 +104,11 @@ def _named(rows: list[Row], name: str, is_legacy: bool) -> tuple[Row, int]:
 def _header(rows: list[Row]) -> Row | None:
     """The last row of text above the data, if no row that could be data is lost by that."""
     width = Counter(len(row.filled) for row in rows if row.has_number).most_common(1)
+    if not width and len(rows) == 1:
+        raise ParameterError(f"it has no samples, only {_listing(rows[0].filled)} in row {rows[0].number}")
     if not width:
         raise ParameterError(
-            f"it has no column of numbers; row {rows[:2][-1].number} has {_listing(rows[:2][-1].filled)}"
+            f"it has no column of numbers; row {rows[1].number} has {_listing(rows[1].filled)}"
         )
     start = next(i for i, row in enumerate(rows) if row.has_number and not _is_note(rows, i, width[0][0]))
     header = None
