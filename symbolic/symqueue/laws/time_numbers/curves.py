@@ -1,0 +1,60 @@
+"""The density, distribution function and tail of a node, each as a transform to invert."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from symqueue.laws.time_numbers.atoms import Atoms
+from symqueue.laws.time_numbers.node import Node
+from symqueue.numerics.kinks import MOST_TICKS, Budget, Expansion, Frame
+
+_FEW_ATOMS = 8
+
+
+class Curve:
+    def __init__(self, node: Node, method: str, span: Fraction | None = None) -> None:
+        self.node, self.method, self.span = node, method, span
+        reaches_one = method == "cdf" or (method == "sf" and node.is_defective)
+        self.abscissa = 0.0 if reaches_one else -node.decay
+        self.is_rough = any(isinstance(n, Atoms) and len(n.values) > _FEW_ATOMS for n in node.walk())
+
+    def __call__(self, s: Any) -> Any:
+        if self.method == "sf":
+            return self.node.tail(s)
+        return (
+            self.node.transform(s) / s if self.method == "cdf" else self.node.transform(s) - self.node.atom()
+        )
+
+    def on_line(self, s: Any, real: float) -> Any:
+        """Far out in a tail the transform of a density is nearly 1, which adds nothing but rounding."""
+        if self.method == "pdf" and abs(real) * self.node.scale < 0.05 and not self.node.is_defective:
+            return -s * self.node.tail(s)
+        return self(s)
+
+    @cached_property
+    def _resonances(self) -> list[float]:
+        return sorted({frequency for node in self.node.walk() for frequency in node.ringing()})
+
+    def resonances(self) -> Sequence[float]:
+        return self._resonances
+
+    def kinks(self, horizon: Fraction, order: int, precise: bool, effort: int) -> Expansion | None:
+        if self.node.unit == 0:
+            return None
+        budget = Budget(300_000, 3_000_000) if effort == 1 else Budget(10_000_000, 30_000_000)
+        frame = frame_for(self.node, horizon, order, precise, budget)
+        found = self.node.expansion(frame)
+        found = Expansion(frame, [row for row in found.rows.items() if row[0] <= budget.reached + 1])
+        return found if self.method == "pdf" else found.scaled(1 if self.method == "cdf" else -1, 1)
+
+
+def frame_for(node: Node, horizon: Fraction, order: int, precise: bool, budget: Budget) -> Frame:
+    """Delays are exact, unless there are many that floats must hold."""
+    unit = Fraction(1) if node.unit == 0 else node.unit
+    many = any(isinstance(part, Atoms) and len(part.values) > _FEW_ATOMS for part in node.walk())
+    if unit is not None and (precise or not many or 4 * horizon < unit * MOST_TICKS):
+        return Frame(unit, horizon, order, precise, False, budget)
+    reach = max(float(horizon), node.scale)
+    return Frame(Fraction(2) ** (math.frexp(reach)[1] - 57), horizon, order, precise, True, budget)

@@ -1,0 +1,94 @@
+"""Values of the density, the distribution function and the tail of a time, as balls."""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+from flint import arb, ctx
+
+from symqueue.errors import AccuracyError
+from symqueue.laws.time_numbers.atoms import Atoms
+from symqueue.laws.time_numbers.combined import closed_value
+from symqueue.laws.time_numbers.curves import Curve, frame_for
+from symqueue.laws.time_numbers.node import Node
+from symqueue.numerics.ball_arrays import log_size
+from symqueue.numerics.inversion import Inversion
+from symqueue.numerics.kink_terms import KinkTerms
+from symqueue.numerics.kinks import Budget, Expansion
+from symqueue.numerics.precision import flint_precision
+
+_MOST_LATTICE_POINTS = 100_000
+
+
+class Distribution:
+    """Accuracy is asked for by two logarithms: of a relative error, and of an error that is small enough."""
+
+    low: Any
+    high: Any
+    scale: float
+    decay: float = 0.0
+    # Atoms lie at `low` plus multiples of this.
+    unit: Fraction | None = None
+
+    def value(self, method: str, t: Fraction, relative: float, floor: float) -> arb:
+        raise NotImplementedError
+
+
+class OneSided(Distribution):
+    def __init__(self, node: Node) -> None:
+        self.low, self.node = node.lowered()
+        self.high, self.scale = self.low + self.node.high, self.node.scale
+        self._inversions: dict[Any, Inversion] = {}
+
+    @property
+    def decay(self) -> float:  # type: ignore[override]
+        return self.node.decay
+
+    @property
+    def unit(self) -> Fraction | None:  # type: ignore[override]
+        return self.node.unit
+
+    def value(self, method: str, t: Fraction, relative: float, floor: float) -> arb:
+        node, t = self.node, t - self.low
+        if node.is_atomic and node.unit and t > 0:
+            t -= t % node.unit
+        if t < 0 or t >= node.high or (method == "pdf" and node.is_atomic):
+            return arb(int(method == ("sf" if t < 0 else "cdf")))
+        for doubling in range(9):
+            with flint_precision(math.ceil(48 - 1.5 * relative) << doubling):
+                found = self._exactly(method, t)
+            if found is None:
+                break
+            if found.mid() == arb("inf") or log_size(found.rad()) <= max(floor, log_size(found) + relative):
+                return found
+        if t == 0:
+            raise AccuracyError(
+                "the value at the lower end of the law could not be found; try a point above it"
+            )
+        if method == "pdf" and node.unit != 0 and not any(a <= t < b for a, b in node.support(t)[1]):
+            return arb(0)
+        return self._inversion(method, t).value(t, relative, floor)
+
+    def _inversion(self, method: str, t: Fraction) -> Inversion:
+        node, span = self.node, None
+        if node.is_atomic and node.unit:
+            widest = max(part.high for part in node.walk() if isinstance(part, Atoms))
+            span = node.unit if min(t, 10 * widest) < _MOST_LATTICE_POINTS * node.unit else None
+        if (method, span) not in self._inversions:
+            self._inversions[method, span] = Inversion(Curve(node, method, span))
+        return self._inversions[method, span]
+
+    def _exactly(self, method: str, t: Fraction) -> arb | None:
+        """From a closed form, or from an expansion that leaves nothing out."""
+        node = self.node
+        found = closed_value(node, method, t)
+        if found is not None or not (t == 0 or (node.is_polynomial and node.unit)) or ctx.prec > 2**13:
+            return found
+        budget = Budget(300_000, 1_000_000)
+        frame = frame_for(node, t, 1 if t == 0 else 10**6, True, budget)
+        terms = node.expansion(frame)
+        if budget.reached < math.inf:
+            return None
+        if method != "pdf":
+            terms = terms.scaled(1, 1) if method == "cdf" else terms.tail()
+        return KinkTerms(Expansion(frame, terms.rows.items()), 0).value(t)

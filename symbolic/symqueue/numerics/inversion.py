@@ -1,0 +1,263 @@
+"""Laplace inversion to a relative accuracy, by a filtered Fourier series on a line near the saddle point.
+
+The error has three parts, each measured: rounding (carried by the arithmetic), aliasing (bounded from
+the real axis), and truncation (the change when the number of terms is halved).
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+from flint import acb, arb
+
+from symqueue.errors import AccuracyError
+from symqueue.numerics.ball_arrays import Floats, Line, Precise, ball, log_size
+from symqueue.numerics.contour import Profile
+from symqueue.numerics.kink_terms import KinkTerms, growth_rate
+from symqueue.numerics.kinks import Expansion
+from symqueue.numerics.precision import flint_precision
+
+_FLOAT_DEPTH = 34
+_MOST_DEPTH = 2500
+_MOST_FLOAT_TERMS = 2**21
+_MOST_PRECISE_TERMS = 2**16
+# Room in the bound on aliases for a function that is narrow beside its mean.
+_ALIAS_MARGIN = 10
+
+
+class Transform(Protocol):
+    """The Laplace transform of a function that is 0 before time 0 and never negative."""
+
+    abscissa: float
+    # If not None, the function is constant between multiples of this.
+    span: Fraction | None
+    # Whether kinks are taken out before the first sum, since many small ones can pass for none.
+    is_rough: bool
+
+    def __call__(self, s: Any) -> Any: ...
+
+    def on_line(self, s: Any, real: float) -> Any:
+        """The same, up to a constant that may depend on the line."""
+
+    def resonances(self) -> Sequence[float]:
+        """Frequencies at which the function may keep ringing, unseen at lower ones."""
+
+    def kinks(self, horizon: Fraction, order: int, precise: bool, effort: int) -> Expansion | None: ...
+
+
+class Estimate(NamedTuple):
+    """A value, and the logarithms of its errors."""
+
+    value: arb
+    rounding: float
+    truncation: float
+    alias: float
+
+    @property
+    def error(self) -> float:
+        return float(np.logaddexp.reduce([self.rounding, self.truncation, self.alias]))
+
+    def goal(self, relative: float, floor: float) -> float:
+        size = log_size(self.value)
+        return max(floor, size + relative) if not math.isnan(size) else floor
+
+    def enclosure(self) -> arb:
+        return self.value.mid() + arb(0, 1) * arb(max(self.error, -1e300)).exp()
+
+
+class Inversion:
+    """Values of the function with a given transform. Nearby times share their samples of it."""
+
+    def __init__(self, transform: Transform) -> None:
+        self.transform = transform
+        self._windows: list[_Window] = []
+
+    def value(self, t: Fraction, relative: float, floor: float) -> arb:
+        """h(t), with the logarithm of its error below `floor` or below log h(t) + `relative`."""
+        if self.transform.span is not None:
+            t -= t % self.transform.span
+        for window in [w for w in reversed(self._windows) if w.low <= t <= w.high][:2]:
+            found = window.refined(t, relative, floor)
+            if found.error <= found.goal(relative, floor) or _is_infinite(found.value):
+                return found.value if _is_infinite(found.value) else found.enclosure()
+        return self._afresh(t, relative, floor)
+
+    def _afresh(self, t: Fraction, relative: float, floor: float) -> arb:
+        profile = Profile(self.transform, self.transform.abscissa, float(t))
+        height = float(profile.heights(float(t)).min())
+        if height + 2 * _ALIAS_MARGIN < floor:
+            return arb(0, 1) * arb(floor).exp()
+        depth, guard = (_FLOAT_DEPTH, 0) if relative > -28 else (8 - relative, 64)
+        while depth <= _MOST_DEPTH and guard <= 2**13:
+            window = _Window(self.transform, profile, t, depth, guard)
+            found = window.refined(t, relative, floor)
+            goal = found.goal(relative, floor)
+            if found.error <= goal or _is_infinite(found.value):
+                self._windows = [*self._windows[-7:], window]
+                return found.value if _is_infinite(found.value) else found.enclosure()
+            if window.is_exhausted and found.truncation > max(found.rounding + 2, found.alias):
+                break
+            if guard and not found.rounding < height - depth:
+                guard *= 3
+                continue
+            resolved = found.error < log_size(found.value) - 1
+            needed = height - goal + 5 if resolved else min(2 * depth, height - floor + 5)
+            depth, guard = max(needed, depth + 5), guard or 64
+        raise AccuracyError(
+            f"the value at {float(t):.12g} could not be found to the accuracy asked for; "
+            "try fewer digits, or a point away from where the law jumps or bends"
+        )
+
+
+class _Window:
+    """Samples of a transform on one line, good for times from `low` to `high`. Floats if `guard` is 0."""
+
+    def __init__(self, transform: Transform, profile: Profile, t: Fraction, depth: float, guard: int) -> None:
+        self.transform, self.profile = transform, profile
+        allowance = depth / 3 if guard else 3.5
+        self.real, self.period = profile.choose(depth + _ALIAS_MARGIN + 2, allowance)
+        if transform.span is not None:
+            self.period = 2 * transform.span * math.ceil(self.period / (2 * transform.span))
+        self.low, self.high = max(t * 5 / 9, t - self.period / 8), min(t * 4 / 3, t + self.period / 8)
+        self.arithmetic: Any = Precise if guard else Floats
+        self.sharpness = math.ceil(depth + allowance + 2)
+        self.bits = math.ceil(self.sharpness / math.log(2)) + guard + 24
+        self.is_exhausted = False
+        self._most = _MOST_PRECISE_TERMS if guard else _MOST_FLOAT_TERMS
+        self._base = 32 * math.ceil(self.sharpness * max(4, self.period / self.low) / (8 * math.pi))
+        self._kinks: KinkTerms | None = None
+        self._effort = 0
+        self._samples: Any = None
+        self._subtracted: Any = None
+        self._bands: dict[int, Callable[[Fraction], acb]] = {}
+        turns = (round(w * self.period / (2 * math.pi)) for w in transform.resonances())
+        self._ringing = [k for k in turns if k < min(self._cycle / 2 + 1, 1e13)]
+        with flint_precision(self.bits):
+            if transform.is_rough:
+                self._take_out_kinks()
+            self._extend(max([self._base, *(2 * k for k in self._ringing if k <= self._base)]))
+
+    @property
+    def _cycle(self) -> float:
+        """On a lattice, the number of samples after which they repeat."""
+        return math.inf if self.transform.span is None else int(self.period / self.transform.span)
+
+    def refined(self, t: Fraction, relative: float, floor: float) -> Estimate:
+        """The estimate at t, with more terms for as long as they help."""
+        with flint_precision(self.bits):
+            while True:
+                found = self._estimate(t)
+                enough = max(found.goal(relative, floor) - 0.7, found.rounding + 0.7, found.alias)
+                if not found.truncation > enough or math.isnan(found.rounding) or _is_infinite(found.value):
+                    return found
+                size = len(self._samples)
+                if (
+                    self._effort == 0 or (self._effort == 1 and size > self._most / 32)
+                ) and self._take_out_kinks():
+                    self._extend(size)
+                elif 2 * size <= self._most:
+                    self._extend(2 * size)
+                else:
+                    self.is_exhausted = True
+                    return found
+
+    def _take_out_kinks(self) -> bool:
+        self._effort += 1
+        if self.transform.span is not None or (self._kinks and self._kinks.frame.budget.reached == math.inf):
+            return False
+        reach = min(self.high / 4, self.period / 8)
+        order = min(self.sharpness // 4, 60) if self.arithmetic.precise else 7
+        found = self.transform.kinks(self.high + reach, order, self.arithmetic.precise, self._effort)
+        if found is None:
+            return False
+        near = found.within(found.frame, max(self.low - reach, self.low / 2))
+        if not near.rows:
+            return False
+        decay = max(growth_rate(near, self.real), 2 * (self.sharpness + _ALIAS_MARGIN) / float(self.period))
+        self._kinks = KinkTerms(near, max(0.0, decay - self.real))
+        self._subtracted, self._bands = None, {}
+        return True
+
+    def _points(self, start: int, stop: int) -> Any:
+        return self.arithmetic.along(Line(self.real, self.period, start, stop))
+
+    def _sample(self, s: Any) -> Any:
+        values = self.transform.on_line(s, self.real)
+        if self.transform.span is None:
+            return values
+        step = s * ball(self.transform.span)
+        return values * step * _inverse_gap(step)
+
+    def _extend(self, size: int) -> None:
+        size = int(min(size, self._cycle // 2 + 1 if self.transform.span else size))
+        if self._samples is None or len(self._samples) < size:
+            more = self._sample(self._points(0 if self._samples is None else len(self._samples), size))
+            self._samples = more if self._samples is None else self._samples.joined(more)
+        terms = self._samples
+        if self._kinks:
+            done = 0 if self._subtracted is None else len(self._subtracted)
+            more = self._kinks.transform(self._points(done, size))
+            self._subtracted = self._subtracted.joined(more) if done else more
+            terms = terms - self._subtracted
+        terms = terms.replaced([0], terms[:1] * 0.5)
+        self._change: Callable[[Fraction], acb] | None = None
+        if size > self._cycle / 2:
+            self._sum = terms.replaced([size - 1], terms[size - 1 :] * 0.5).fourier()
+            return
+        full, half = (self._filter(n) for n in (size, size // 2))
+        self._sum = (terms * full).fourier()
+        self._change = (terms * (full - half.joined(full[size // 2 :].constant(0)))).middle().fourier()
+
+    def _filter(self, size: int) -> Any:
+        if not self.arithmetic.precise:
+            return Floats.of(_float_filter(size, self.sharpness))
+        scale = 2 * arb(self.sharpness).sqrt() / size
+        bell = [(-(((k - (size - 1) / 2) * scale) ** 2)).exp() for k in range(size)]
+        above = np.cumsum(np.array(bell, dtype=object))[::-1]
+        return (Precise.of(above) / above[0]).middle()
+
+    def _band(self, centre: int) -> Callable[[Fraction], acb]:
+        """The part of the sum near a frequency that it does not reach."""
+        if centre not in self._bands:
+            s = self._points(centre - self._base + 1, centre + self._base)
+            terms = self._sample(s) - self._kinks.transform(s) if self._kinks else self._sample(s)
+            side = self._filter(self._base)
+            self._bands[centre] = (terms * side[:0:-1].joined(side)).middle().fourier()
+        return self._bands[centre]
+
+    def _estimate(self, t: Fraction) -> Estimate:
+        scale, turns = 2 * (arb(self.real) * ball(t)).exp() / ball(self.period), t / self.period
+        value, size = self._sum(turns).real * scale, len(self._samples)
+        if self._kinks:
+            rough = self._kinks.value(t)
+            value = rough if _is_infinite(rough) else value + rough
+        truncation = -math.inf
+        if self._change is not None:
+            # The modulus of the one-sided sum cannot vanish by chance, and does not shrink at a jump.
+            parts = [self._change, *(self._band(k) for k in self._ringing if 2 * k > size)]
+            truncation = log_size(sum(abs(part(turns).mid()) for part in parts) * scale)
+        alias = self.profile.log_alias(float(t), self.real, float(self.period)) + _ALIAS_MARGIN
+        return Estimate(value, log_size(value.rad()), truncation, alias)
+
+
+@lru_cache(maxsize=8)
+def _float_filter(size: int, sharpness: int) -> Any:
+    """Falls from 1 to 0 as the tail of a normal law does, and is flat at both ends to exp(-sharpness)."""
+    bell = np.exp(-4 * sharpness * ((np.arange(size) - (size - 1) / 2) / size) ** 2)
+    below = np.cumsum(bell.astype(np.longdouble))
+    return (below[::-1] / below[-1]).astype(float)
+
+
+def _inverse_gap(x: Any) -> Any:
+    """1/(1 - exp(-x))."""
+    if x.precise:
+        return -1 / (-x).each(acb.expm1)
+    gap = -np.expm1(-x.values)
+    return 1 / Floats(gap, x.errors * abs(1 - gap) + 4e-16 * abs(gap))
+
+
+def _is_infinite(value: arb) -> bool:
+    return bool(value.mid() == arb("inf"))
