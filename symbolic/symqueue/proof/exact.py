@@ -77,9 +77,9 @@ def _attempt(
 ) -> Attempt:
     def work(canonical: Canonical) -> tuple[Canonical, Attempt]:
         known = canonical.known
-        if depth < _MAX_CASE_DEPTH:
-            known.check_consistent()
         proved = canonical.truth(claim) is True
+        if not proved and depth < _MAX_CASE_DEPTH:
+            known.check_consistent()  # an impossible case needs no proof
         conditions = tuple(condition for condition, _, _ in known.conditions)
         residual = None
         if explain and not proved and claim.is_Relational:

@@ -81,7 +81,6 @@ def implies(assumptions: Iterable[sp.Basic], claim: sp.Basic) -> bool:
     given = Assumptions.gather(assumptions, [sp.S(claim)])
 
     def answer(deadline: Deadline) -> bool:
-        _require_consistent(given, deadline)
         attempts = (prove(part, given, deadline, explain=False) for part in conjuncts(claim))
         follows = all(attempt.proved and not attempt.conditions for attempt in attempts)
         return follows and has_witness(given.alone(), deadline)
@@ -137,7 +136,7 @@ def _require_consistent(given: Assumptions, deadline: Deadline) -> None:
 @lru_cache(maxsize=1024)
 def _culprits(given: Assumptions, deadline: Deadline) -> tuple[sp.Basic, ...]:
     """A small set of the assumptions that cannot all hold, or nothing."""
-    if not given.statements or not is_contradictory(given, deadline):
+    if has_witness(given, deadline, patient=False) or not is_contradictory(given, deadline):
         return ()
     kept = given.statements
     for statement in given.statements:

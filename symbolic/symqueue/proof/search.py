@@ -28,12 +28,12 @@ _LANDMARKS = [
 
 
 @lru_cache(maxsize=1024)
-def has_witness(assumptions: Assumptions, deadline: Deadline) -> bool:
+def has_witness(assumptions: Assumptions, deadline: Deadline, patient: bool = True) -> bool:
     """Whether some point was found that meets the assumptions."""
-    if not assumptions.statements:
+    if not assumptions.statements or (patient and has_witness(assumptions, deadline, patient=False)):
         return True
     sampler = Sampler(assumptions, (), deadline)
-    for attempt in range(6):
+    for attempt in range(6 if patient else 1):
         sampler.extreme = attempt > 2 and attempt % 2 == 1
         with flint_precision(_precision(assumptions.statements)):
             if sampler.sample():

@@ -198,7 +198,7 @@ class Sampler:
     def _mended(
         self, point: Point, broken: list[sp.Expr], gap: sp.Expr, unknown: sp.Expr
     ) -> tuple[Point, list[sp.Expr]]:
-        best, least = (point, broken), (len(broken) + 1, True)
+        best, least, closer = None, (len(broken) + 1, True), None
         for option in self._options(point, gap, unknown):
             trial = self._settled(point.moved(unknown, option))
             still = self._broken(trial)
@@ -208,4 +208,14 @@ class Sampler:
             cost = len(still), signs_of(option) != ss.POSITIVE
             if gap not in still and cost < least:
                 best, least = (trial, still), cost
-        return best
+            # A sum of several terms may need each of them to give way.
+            if closer is None and still == broken and _is_closer_to_zero(gap, trial, point):
+                closer = trial, still
+        return best or closer or (point, broken)
+
+
+def _is_closer_to_zero(gap: sp.Expr, new: Point, old: Point) -> bool:
+    try:
+        return bool(abs(ball(new.value(gap))) < abs(ball(old.value(gap))))
+    except NoValue:
+        return False
