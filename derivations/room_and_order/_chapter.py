@@ -1,0 +1,20 @@
+"""What the results of this chapter share."""
+
+from symqueue import Fact, Source, SymqueueError
+
+CHAPTER = Source("", chapter="A finite room, and other orders of service")
+
+DELAY_CYCLE = Fact(
+    "the transform of a delay cycle",
+    "Each customer who arrives during a delay, and goes first, adds an independent busy period to it.",
+)
+MASS = Fact("the total of a law", "In a stable queue every wait ends.")
+MOMENTS = Fact("the moments of a transform", "Its derivatives at 0 are the moments, with alternating signs.")
+
+
+def has_moment(quantity, order):
+    """Whether the moment is finite, and the model's laws say what it is."""
+    try:
+        return not quantity.moment(order).is_infinite
+    except SymqueueError:
+        return False
