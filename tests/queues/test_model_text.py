@@ -58,6 +58,18 @@ def test_complaints(text, complaint):
         read_model(text)
 
 
+@pytest.mark.parametrize(
+    ("text", "spelled_out"),
+    [
+        ("M/D/1/10", "MG1(lambda, Deterministic(d), capacity=10)"),
+        ("E2/M/1", "GIG1(Erlang(2, nu), Exponential(mu))"),
+        ("GI/G/1", "GIG1(General('a'), General())"),
+    ],
+)
+def test_more_shorthand(text, spelled_out):
+    assert repr(read_model(text)) == spelled_out
+
+
 def test_text_is_never_run(tmp_path):
     trace = str(tmp_path / "trace")
     for code in [f"open({trace!r}, 'w')", f"__import__('os').mkdir({trace!r})"]:

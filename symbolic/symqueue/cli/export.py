@@ -2,6 +2,8 @@
 
 import click
 
+from symqueue.cli.progress import progress
+
 
 @click.command(
     epilog="""\b
@@ -39,7 +41,8 @@ def command(model: str, order: int, target: str, output: str) -> None:
     from symqueue.emit.whole_file import write_whole
     from symqueue.queues.model_text import read_model
 
-    module = export(read_model(model), order, target)
+    with progress() as working_on:
+        module = export(read_model(model), order, target, working_on)
     if output == "-":
         click.echo(module.source, nl=False)
     else:

@@ -57,7 +57,7 @@ def command(
     else:
         work.print_text(digits)
     for reason, left_out in work.reasons().items():
-        click.echo(f"Not given: {', '.join(left_out)}: {reason}", err=True)
+        click.echo(f"Gaps in {', '.join(left_out)}: {reason}", err=True)
     if plot is not None:
         click.echo(f"Wrote {plot}", err=True)
 
@@ -121,9 +121,13 @@ class _Work:
         write_plot(path, repr(self.model), chosen)
 
     def reasons(self) -> dict[str, list[str]]:
+        """The rows and figures of the summary that have gaps, under the reason."""
+        rows = {query.text: label for label, row in self.summary.rows.items() for query in row.values()}
         grouped: dict[str, list[str]] = {}
         for text, error in self.failures.items():
-            grouped.setdefault(str(error), []).append(text)
+            labels = grouped.setdefault(str(error), [])
+            if rows.get(text, text) not in labels:
+                labels.append(rows.get(text, text))
         return grouped
 
     def print_json(self, digits: int | None) -> None:

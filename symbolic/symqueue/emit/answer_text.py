@@ -9,7 +9,7 @@ import sympy
 from symqueue.algebra.balls import FLOAT_DIGITS
 from symqueue.notation.latex import latex
 from symqueue.notation.text import plain
-from symqueue.queues.answers import Answer
+from symqueue.queues.answers import DIGITS, Answer
 
 # The exact form of a number is shown beside it only if it is this short.
 _SHORT = 70
@@ -19,7 +19,7 @@ _DISTRIBUTION = ("pdf", "cdf", "sf", "quantile", "tail_asymptote")
 def shown_digits(answer: Answer, digits: int | None) -> int:
     """No more digits than are promised, unless more were asked for."""
     asked = dict(answer.query.keywords).get("digits", digits)
-    return asked or (10 if answer.query.name in _DISTRIBUTION else 12)
+    return asked or (10 if answer.query.name in _DISTRIBUTION else DIGITS)
 
 
 def decimal(number: Any, digits: int) -> str:

@@ -6,9 +6,9 @@ from typing import Any
 
 import sympy
 
-from symqueue.emit.python_formula import formula_lines
+from symqueue.emit.python_formula import formula_lines, sample_tables
 from symqueue.emit.python_names import formula_names, natural_order, python_names, transform_letters
-from symqueue.emit.runtime import integrals, special
+from symqueue.emit.runtime import integrals, samples, special
 from symqueue.emit.runtime.arithmetic import _Domain, _NoValue
 from symqueue.errors import AccuracyError, ParameterError, SymqueueError
 from symqueue.laws.parameters import distinct_names, exact
@@ -44,7 +44,7 @@ def lambdify(expr: Any, args: Iterable[Any] | None = None) -> Callable[..., Any]
         constants[unit] = 1j
     local = formula_names({key: names[key] for key in [*symbols, *constants, *letters]})
     body = "".join(f"\n    {line}" for line in formula_lines(expr, local))
-    namespace: dict[str, Any] = {**vars(special), **vars(integrals)}
+    namespace: dict[str, Any] = {**vars(special), **vars(integrals), **vars(samples), **sample_tables(expr)}
     exec(f"def formula({', '.join(['m', *local.values()])}):{body}", namespace)
     domain = _Domain(whole=tuple(names[x] for x in symbols if x.is_integer))
 

@@ -2,7 +2,7 @@
 
 import json
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,10 +11,10 @@ import sympy
 
 from symqueue.emit.python_conditions import moment_conditions, whole_symbols
 from symqueue.emit.python_contents import INITIAL, Entry, contents
-from symqueue.emit.python_formula import formula_lines
+from symqueue.emit.python_formula import formula_lines, sample_tables
 from symqueue.emit.python_names import formula_names, natural_order, python_names, transform_letters
 from symqueue.emit.python_runtime import optional_parts, runtime
-from symqueue.errors import LimitError, ParameterError, UnsupportedError
+from symqueue.errors import AccuracyError, LimitError, ParameterError, UnsupportedError
 from symqueue.laws.parameters import whole_number
 from symqueue.notation.text import plain
 from symqueue.queues.model_text import read_model
@@ -49,18 +49,21 @@ def bundled_modules() -> dict[str, str]:
     return {f"mg1_{name}.py": module_source(read_model(text)) for name, text in _BUNDLED.items()}
 
 
-def export(model: Any, order: int = 4, target: str = "numpy") -> Module:
+def export(
+    model: Any, order: int = 4, target: str = "numpy", working_on: Callable[[str], None] = lambda work: None
+) -> Module:
     if target not in TARGETS:
         raise ParameterError(f"the target must be one of {', '.join(TARGETS)}, not {target!r}")
     order = whole_number(order, "the order of an export", least=1, most=MAX_ORDER)
     if order > MAX_GENERAL_ORDER and "General(" in repr(model):
         raise LimitError(f"with a general law the order is limited to {MAX_GENERAL_ORDER}; name the law")
-    found = contents(model, order)
+    found = contents(model, order, working_on)
     parts = _Parts(model, found.entries)
     for entry in found.entries:
+        working_on(f"Writing {entry.name}")
         try:
             parts.add(entry)
-        except UnsupportedError as error:
+        except (AccuracyError, UnsupportedError) as error:
             found.leave_out(entry.name, error)
     if not parts.functions:
         raise UnsupportedError(f"there is nothing to export: {next(iter(found.left_out))}")
@@ -80,6 +83,7 @@ def export(model: Any, order: int = 4, target: str = "numpy") -> Module:
         formulas=parts.formulas.values(),
         conditions=parts.conditions.values(),
         domains=parts.domains,
+        tables=parts.tables,
         takes_transforms=any(function.transforms for function in parts.functions),
         left_out=found.left_out,
         runtime=runtime(target, optional_parts("".join("".join(f[2]) for f in parts.formulas.values()))),
@@ -117,6 +121,7 @@ class _Parts:
         self.functions: list[_Function] = []
         self.formulas: dict[Any, tuple[str, list[str], list[str]]] = {}
         self.conditions: dict[Any, tuple[str, list[str]]] = {}
+        self.tables: dict[str, tuple[int, ...]] = {}
         self.domains: dict[tuple[str, ...], str] = {}
 
     def text(self, expr: sympy.Basic) -> str:
@@ -177,6 +182,7 @@ class _Parts:
             local = formula_names({x: self.names[x] for x in arguments})
             signature = [f"{argument}: Any" for argument in ["m", *local.values()]]
             self.formulas[key] = name, signature, formula_lines(expr, local, positive)
+            self.tables |= sample_tables(expr)
         return self.formulas[key][0]
 
     def condition(

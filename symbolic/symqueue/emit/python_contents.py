@@ -8,7 +8,7 @@ from typing import Any
 import sympy
 
 from symqueue.emit.python_conditions import pgf_conditions
-from symqueue.errors import LimitError, UnstableQueueError, UnsupportedError
+from symqueue.errors import AccuracyError, LimitError, UnstableQueueError, UnsupportedError
 
 Z, S, Y, T = (sympy.Dummy(name) for name in "zsyt")
 INITIAL = sympy.Dummy("initial", integer=True, nonnegative=True)
@@ -71,6 +71,7 @@ class Entry:
 
 @dataclass
 class Contents:
+    working_on: Callable[[str], None]
     entries: list[Entry] = field(default_factory=list)
     # The functions that the model cannot give, under the reason.
     left_out: dict[str, list[str]] = field(default_factory=dict)
@@ -79,14 +80,14 @@ class Contents:
         self.left_out.setdefault(str(error), []).append(name)
 
 
-def contents(model: Any, order: int) -> Contents:
+def contents(model: Any, order: int, working_on: Callable[[str], None]) -> Contents:
     for size in ("threshold", "capacity"):
         if (getattr(model, size, None) or 0) > MAX_SIZE:
             raise LimitError(
                 f"an export prints exact formulas, so the {size} is limited to {MAX_SIZE}; "
                 "symqueue solve gives numbers for a larger one"
             )
-    found = Contents()
+    found = Contents(working_on)
     _Collector(found, model, order).collect()
     for index, member in enumerate(model if hasattr(model, "__iter__") else ()):
         _Collector(found, member, order, index).collect()
@@ -111,12 +112,13 @@ class _Collector:
         variables: tuple[sympy.Symbol, ...] = (),
         one_at: int | None = None,
     ) -> None:
+        self.found.working_on(f"Deriving {self.prefix}{name}")
         conditions += self.always + tuple(_RANGES[x] for x in variables if x in _RANGES)
         try:
             entry = Entry(
                 self.prefix + name, summary, compute(), variables, conditions, one_at, self.stability
             )
-        except (UnstableQueueError, UnsupportedError) as error:
+        except (AccuracyError, LimitError, UnstableQueueError, UnsupportedError) as error:
             if name not in _OF_VARIANTS:
                 self.found.leave_out(self.prefix + name, error)
         else:
@@ -147,6 +149,9 @@ class _Collector:
 
     def needs(self, method: str) -> tuple[Any, ...]:
         extra = self.model._conditions_of(method) if hasattr(self.model, "_conditions_of") else ()
+        if method in ("exit_probability", "wald_approximation"):
+            # At zero drift these read 0/0, and their limit is the answer.
+            extra = tuple(condition for condition in extra if not isinstance(condition, sympy.Ne))
         return self.model.conditions + extra
 
     def add_quantity(self, name: str, quantity: Any) -> None:

@@ -13,18 +13,38 @@ from symqueue.emit.python_arithmetic import ArithmeticWriter, Bound, Value, plus
 from symqueue.emit.python_listing import Listing
 from symqueue.emit.python_rewrite import first_case, rewritten
 from symqueue.errors import UnsupportedError
+from symqueue.laws.exponential_integral import expint
 from symqueue.laws.integral_transform import LognormalTransform, WeibullTransform
+from symqueue.laws.measured.samples import Samples, SampleTransform
+from symqueue.queues.walks.fourier import SpitzerSum
 
 # The functions that the runtime has. The order of an integral transform is exact.
 _SPECIAL = {
     sympy.gamma: "_gamma",
     sympy.erf: "_erf",
     sympy.expint: "_expint",
+    expint: "_expint",
     LognormalTransform: "_lognormal_transform",
     WeibullTransform: "_weibull_transform",
+    SampleTransform: "_sample_transform",
 }
 # A constant that the runtime cannot compute, such as a root of a polynomial, is written out this far.
-CONSTANT_DIGITS = 240
+CONSTANT_DIGITS = 120
+MAX_SAMPLES = 5_000
+
+
+def sample_tables(expr: sympy.Expr) -> dict[str, tuple[int, ...]]:
+    """The measured times that the formula's code reads, by the name under which it expects them."""
+    tables = {}
+    for samples in sorted(expr.atoms(Samples), key=_table_name):
+        numerators, denominator = samples.lattice()
+        pairs = zip(numerators, samples.counts.tolist(), strict=True)
+        tables[_table_name(samples)] = (denominator, *(n for pair in pairs for n in pair))
+    return tables
+
+
+def _table_name(samples: Samples) -> str:
+    return f"_SAMPLES_{samples._digest[:10].upper()}"
 
 
 def formula_lines(
@@ -40,6 +60,8 @@ def formula_lines(
     value = writer.value(expr)
     writer.listing.entries += [("value", _typed(value)), ("error", writer.total_error(value))]
     writer.listing.result = "value, error"
+    if not str(writer.listing.entries[-1][1]).isdigit():
+        writer.listing.leave_early("value", "if not m.needs_error:\n    return value, 0")
     return writer.listing.lines()
 
 
@@ -53,8 +75,17 @@ class _Writer(ArithmeticWriter):
             return self.rational(expr)
         if expr.is_number and not expr.is_Atom and (number := expr.doit()).is_Rational:
             return self.rational(number)  # left unevaluated, it could divide two Python integers
-        if expr is sympy.oo:
-            return Value(self.assign("m.infinity"), is_positive=True)
+        if expr in (sympy.oo, -sympy.oo):
+            return Value(self.assign("m.infinity" if expr > 0 else "-m.infinity"))
+        if isinstance(expr, sympy.Float | SpitzerSum):
+            raise UnsupportedError("it has no formula, only a numeric value; symqueue solve gives that")
+        if isinstance(expr, Samples):
+            if len(expr.values) > MAX_SAMPLES:
+                raise UnsupportedError(
+                    f"a transform of measured times is written out for at most {MAX_SAMPLES:,} distinct "
+                    f"values, and there are {len(expr.values):,}; round the times, or use symqueue solve"
+                )
+            return Value(_table_name(expr), is_positive=True)
         if expr.is_number and expr.has(sympy.I, sympy.CRootOf, sympy.RootSum):
             return self.constant(expr)
         if expr.is_Add:
@@ -111,6 +142,7 @@ class _Writer(ArithmeticWriter):
         arguments = [f"{x.code}, {self.written(self.nonlinear(x.error))}" for x in values]
         if len(values) == 3:
             arguments[1] = values[1].code
+            arguments[0] = values[0].code if isinstance(expr, SampleTransform) else arguments[0]
         elif len(values) == 1:
             arguments = [f"{_typed(values[0])}, {self.written(values[0].error)}"]
         value = self.returned(f"{_SPECIAL[expr.func]}(m, {', '.join(arguments)})")

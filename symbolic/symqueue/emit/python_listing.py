@@ -28,12 +28,19 @@ class Listing:
     def prune(self) -> None:
         live, kept = set(_NAME.findall(self.result)), []
         for targets, code in reversed(self.entries):
-            if live.intersection(targets.split(", ")):
+            if not targets or live.intersection(targets.split(", ")):
                 if isinstance(code, Listing):
                     code.prune()
                 live.update(code.names() if isinstance(code, Listing) else _NAME.findall(code))
                 kept.append((targets, code))
         self.entries = kept[::-1]
+
+    def leave_early(self, name: str, statement: str) -> None:
+        """Compute `name` first, and put `statement`, which may return it, straight after."""
+        first = Listing(entries=list(self.entries), result=name)
+        first.prune()
+        early = {targets for targets, _ in first.entries}
+        self.entries = [*first.entries, ("", statement), *(e for e in self.entries if e[0] not in early)]
 
     def lines(self) -> list[str]:
         self.prune()
@@ -58,6 +65,8 @@ class Listing:
                 header = f"def {targets}({code.parameter and f'{code.parameter}: Any'}) -> Any:"
                 lines += [""] * (lines[-1:] != [""])
                 lines += [header, *(f"    {line}".rstrip() for line in code.lines()), ""]
+            elif not targets:
+                lines += code.splitlines()
             elif uses[targets] == 1 and targets not in ("value", "error"):
                 waiting[targets] = expanded(code)
             else:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 _FOLDER = Path(__file__).parent / "runtime"
 _OPTIONAL = {
+    "samples": ("_sample_transform",),
     "special": ("_gamma", "_erf", "_expint"),
     "integrals": ("_lognormal_transform", "_weibull_transform"),
 }

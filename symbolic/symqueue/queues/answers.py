@@ -12,6 +12,7 @@ from symqueue.errors import AccuracyError, LimitError, ParameterError, Unsupport
 from symqueue.laws.numeric_methods import NumericMethods
 from symqueue.queues.query_text import Query
 
+DIGITS = 12
 # Beyond these sizes the exact form of a number runs to pages, and is worked out only on request.
 _SMALL_SIZE = 8
 _SHORT_MODEL = 120
@@ -49,7 +50,7 @@ def answer(query: Query, digits: int | None = None, *, exact: bool | None = None
     if form is not None and not _is_number(form):
         return Answer(query, form)
     try:
-        return Answer(query, form, _listed(query.run(digits=FLOAT_DIGITS)))
+        return Answer(query, form, _listed(query.run(digits=DIGITS)))
     except AccuracyError as error:
         if "too large for a float" not in str(error):
             raise

@@ -41,6 +41,7 @@ class _Arithmetic:
     unit: Any  # the relative error of one rounding
     digits: int
     is_complex: bool
+    needs_error = True
     ratio: Any
     exp: Any
     log: Any

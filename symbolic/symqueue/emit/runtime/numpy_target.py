@@ -6,91 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from symqueue.emit.runtime.arithmetic import _Arithmetic, _Domain, _Formula
+from symqueue.emit.runtime.arithmetic import _Domain, _Formula
 from symqueue.emit.runtime.decimals import _Decimals, _float_at
+from symqueue.emit.runtime.floats import _Floats
+from symqueue.emit.runtime.intervals import _Interval, _Intervals
 from symqueue.emit.runtime.precise import _check, _exact_point
 
-_TOLERANCE = 9e-13
+_PIECES = 1024  # into which the range of the arguments is cut, to bound the error on each
 _BLOCK = 16000  # points at a time, so that intermediate arrays stay in the cache
 _HAS_LONG_DOUBLE = np.finfo(np.longdouble).nmant in (63, 112)
-
-
-class _Floats(_Arithmetic):
-    digits = 20
-    infinity = np.float64(np.inf)
-
-    def __init__(self, real: Any, is_complex: bool) -> None:
-        self.real, self.is_complex, self.unit = real, is_complex, np.finfo(real).eps / 2
-        self.out_of_range = self._undefined = False
-
-    def run(self, formula: _Formula, arguments: Sequence[Any]) -> tuple[Any, Any]:
-        """The formula's values and errors. After an overflow or underflow no bound holds."""
-        self.out_of_range = self._undefined = False
-        try:
-            with np.errstate(over="call", under="call", divide="call", invalid="call", call=self._flag):
-                value, error = formula(self, *arguments)
-        except OverflowError:
-            self.out_of_range = True
-        if self.out_of_range:
-            return self.real(np.nan), self.real(np.inf)
-        return value, np.where(np.isfinite(value) | (error == 0), error, np.inf) if self._undefined else error
-
-    def _flag(self, kind: str, _: int) -> None:
-        self.out_of_range |= kind.endswith("flow")
-        self._undefined = True
-
-    def allowance(self) -> Any:
-        return _TOLERANCE / self.unit / (4 if self.is_complex else 1)
-
-    def where(self, condition: Any, chosen: Any, otherwise: Any) -> Any:
-        return np.where(condition, chosen, otherwise)[()]
-
-    def any(self, condition: Any) -> bool:
-        return bool(np.any(condition))
-
-    def only_if(self, condition: Any, value: Any) -> Any:
-        self._undefined = True
-        return np.where(condition, value, np.nan)
-
-    def ratio(self, numerator: int, denominator: int) -> Any:
-        shift = 62 + denominator.bit_length() - numerator.bit_length()
-        scaled = (abs(numerator) << max(shift + 1, 0)) // (denominator << max(-shift - 1, 0))
-        size = np.ldexp(self.real(np.uint64(scaled)), -shift - 1)
-        return -size if numerator < 0 else size
-
-    def pi(self) -> Any:
-        return 4 * np.arctan(self.real(1))
-
-    def _typed(self, x: Any) -> Any:
-        return self.real(x) if isinstance(x, int) else x
-
-    def _widened(self, x: Any) -> Any:
-        x = self._typed(x)
-        return x + 0j if self.is_complex and np.isrealobj(x) and np.any(x < 0) else x
-
-    def exp(self, x: Any) -> Any:
-        return np.exp(self._typed(x))
-
-    def expm1(self, x: Any) -> Any:
-        return np.expm1(self._typed(x))
-
-    def log(self, x: Any) -> Any:
-        return np.log(self._widened(x))
-
-    def sqrt(self, x: Any) -> Any:
-        return np.sqrt(self._widened(x))
-
-    def power(self, base: Any, exponent: Any) -> Any:
-        if not self.is_complex:
-            return np.power(self._widened(base), exponent)
-        # A complex power loses digits with the size of its logarithm, which the bound leaves out.
-        value = np.power(self._widened(base), exponent)
-        if np.isrealobj(value):
-            return value
-        return self.only_if(abs(exponent * self.log(base + 0j)) < 100, value)
-
-    def log_size(self, x: Any) -> Any:
-        return abs(np.frexp(abs(x))[1]) + self.real(4)
 
 
 def _as_array(name: str, value: Any) -> Any:
@@ -173,6 +97,57 @@ def _retry(formula: _Formula, arguments: Sequence[Any], places: Any, out: Any) -
     return places[~np.isfinite(values)].tolist()
 
 
+def _safe_pieces(formula: _Formula, pieces: Mapping[str, Any], domain: _Domain) -> Any:
+    """Which pieces lie inside the domain and meet the tolerance throughout."""
+    floats = _Floats(np.float64, False)
+    m = _Intervals(floats)
+    try:
+        with np.errstate(all="ignore", over="raise", under="raise"):
+            safe = _Interval.of(formula(m, *pieces.values())[1]).high <= floats.allowance()
+            for name in domain.positive:
+                safe = safe & (_Interval.of(pieces[name]).low > 0)
+            for condition, names, _, limit, _ in domain.conditions:
+                value, error = map(_Interval.of, condition(m, *(pieces[name] for name in names)))
+                safe = safe & (error.high < 1e6) & (value.high < limit - 1e-9 * abs(limit))
+    except (ArithmeticError, AttributeError, TypeError):
+        return np.False_
+    return safe
+
+
+def _sweep(formula: _Formula, flat: Mapping[str, Any], domain: _Domain, out: Any) -> Any:
+    """Fill `out` without a bound for each point, where one bound holds over a range of them.
+
+    Returns the places outside that range, or None if there is no such range to speak of.
+    """
+    ranges = {name: (x.min(), x.max()) for name, x in flat.items() if x.ndim}
+    varying = [name for name, (low, high) in ranges.items() if low != high]
+    if not np.isfinite([*ranges.values()]).all() or set(ranges) & set(domain.whole):
+        return None
+    pieces = {name: x[0] if x.ndim else x for name, x in flat.items()}
+    _check_block(pieces, domain, with_scalars=True)
+    count = int(_PIECES ** (1 / max(len(varying), 1)))
+    for axis, name in enumerate(varying):
+        ends = np.linspace(*ranges[name], count + 1).reshape(-1, *[1] * axis)
+        pieces[name] = _Interval(ends[:-1], ends[1:])
+    safe = _safe_pieces(formula, pieces, domain)
+    found = [np.empty(0, int)]
+    if not np.all(safe):
+        if len(varying) != 1 or np.mean(safe) < 0.5:
+            return None
+        gaps = np.flatnonzero(np.r_[True, ~safe, True])
+        widest = np.argmax(np.diff(gaps))
+        x, first, last = flat[varying[0]], gaps[widest], gaps[widest + 1] - 1
+        found += [np.flatnonzero(x < ends[first])] if first > 0 else []
+        found += [np.flatnonzero(x > ends[last])] if last < count else []
+    m = _Floats(np.float64, False)
+    m.needs_error = False
+    for start in range(0, out.size, _BLOCK):
+        part = slice(start, start + _BLOCK)
+        block = [x[part] if x.ndim else x for x in flat.values()]
+        found.append(start + _fill(m, formula, block, out[part]))
+    return np.concatenate(found)
+
+
 def _evaluate(
     formula: _Formula,
     arguments: Mapping[str, Any],
@@ -184,9 +159,28 @@ def _evaluate(
     arrays = {name: _as_array(name, value) for name, value in arguments.items()}
     shape = np.broadcast_shapes(*(x.shape for x in arrays.values()))
     flat = {n: np.broadcast_to(x, shape).reshape(-1) if x.size != 1 else x.flat[0] for n, x in arrays.items()}
-    m = _Floats(np.float64, any(x.dtype.kind == "c" for x in arrays.values()))
-    out = np.empty(math.prod(shape), complex if m.is_complex else float)
+    is_complex = any(x.dtype.kind == "c" for x in arrays.values())
+    out = np.empty(math.prod(shape), complex if is_complex else float)
+    rest = None if out.size < _BLOCK or is_complex or transforms else _sweep(formula, flat, domain, out)
+    if rest is None:
+        _by_points(formula, flat, domain, transforms or {}, one_at, out)
+    elif rest.size:
+        some, values = {name: x[rest] if x.ndim else x for name, x in flat.items()}, np.empty(rest.size)
+        _by_points(formula, some, domain, {}, one_at, values)
+        out[rest] = values
+    return out.reshape(shape) if shape else out.item()
 
+
+def _by_points(
+    formula: _Formula,
+    flat: Mapping[str, Any],
+    domain: _Domain,
+    transforms: Mapping[str, Any],
+    one_at: int | None,
+    out: Any,
+) -> None:
+    """Fill `out`, with a bound on the error of each point."""
+    m = _Floats(np.float64, out.dtype.kind == "c")
     found = [np.empty(0, int)]
     for start in range(0, out.size, _BLOCK):
         part = slice(start, start + _BLOCK)
@@ -206,5 +200,4 @@ def _evaluate(
         if _HAS_LONG_DOUBLE and not transforms:
             places = _retry(formula, list(flat.values()), places, out)
         for place in places:
-            out[place] = _float_at(formula, _point(flat, place, domain, transforms or {}))
-    return out.reshape(shape) if shape else out.item()
+            out[place] = _float_at(formula, _point(flat, place, domain, transforms))
