@@ -201,7 +201,7 @@ class _Composer:
     def chain(self, chain: record.Chain) -> layout.Equation:
         lines = []
         for step in chain.steps:
-            reason = self.prose(with_tidy_list(step.reason, self.places, self.result.id))
+            reason = self.prose(with_tidy_list(step.reason, self.places))
             if caveat := _CAVEATS.get(str(step.status)):
                 reason += (f"; {caveat}" if reason else caveat,)
             formula = self.formula(step.expr)

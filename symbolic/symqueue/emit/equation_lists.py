@@ -15,7 +15,7 @@ def equation_places(results: Sequence[record.Result]) -> dict[str, int]:
     return {anchor: place for place, anchor in enumerate(anchors)}
 
 
-def with_tidy_list(reason: record.Text, places: Mapping[str, int], result: str) -> record.Text:
+def with_tidy_list(reason: record.Text, places: Mapping[str, int]) -> record.Text:
     """`reason`, with the list of references that ends it put in order."""
     start = len(reason) - 1
     while start >= 2 and reason[start - 1] == ", " and isinstance(reason[start - 2], record.EquationRef):
@@ -25,12 +25,10 @@ def with_tidy_list(reason: record.Text, places: Mapping[str, int], result: str) 
         return reason
     listed = sorted(dict.fromkeys(listed), key=lambda each: places.get(each.anchor, -1))
     parts: list[str | record.EquationRef] = []
-    # Only a result's own equations make a range: another's may be absent from the reader's paper.
     keys = {
-        each: places.get(each.anchor, -1) - i if each.result == result else each
-        for i, each in enumerate(listed)
+        each: (each.result, places[each.anchor] - i) for i, each in enumerate(listed) if each.anchor in places
     }
-    for _, group in groupby(listed, key=keys.get):
+    for _, group in groupby(listed, key=lambda each: keys.get(each, each)):
         run = list(group)
         parts += [", ", run[0], "–", run[-1]] if len(run) > 2 else [x for each in run for x in (", ", each)]
     return (*reason[:start], *parts[1:])

@@ -85,7 +85,7 @@ def _threshold() -> layout.Figure:
             (q.threshold, q.number_in_system.mean(digits=15)) for q in queues
         ]
     return _figure(
-        "The cost of a late switch. The first service is exponential, and the second is constant with load "
+        "The cost of a late switch. The first law is exponential, and the second is constant with load "
         "0.5. The mean levels off only if the first load is below 1.",
         ("the threshold k", range(0, 21, 5)),
         ("the mean number in the system", range(0, 13, 3)),

@@ -211,7 +211,7 @@ class Document:
     @cached_property
     def numbers(self) -> dict[str, str]:
         """The number of each section by its id, and of each equation by its anchor, as LaTeX gives them."""
-        numbers = {}
+        numbers: dict[str, str] = {}
         for place, chapter in enumerate(self.chapters, 1):
             prefix = "" if self.model else f"{place}."
             anchors = [

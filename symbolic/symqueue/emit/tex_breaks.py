@@ -14,7 +14,7 @@ from symqueue.emit.tex_metrics import Atom, advances, atoms, width
 
 _INDENT = 1.0  # ems of a continuation line, and as much again inside brackets
 _TIMES = 1.25
-_LINE_COST, _DEPTH_COST = 100, 70
+_LINE_COST, _DEPTH_COST, _ITEM_COST = 100, 70, 150  # a line; a break in brackets; one in a list's item
 _DIFFERENTIAL = re.compile(r"\\frac\{(d|\\partial)[}^]")
 
 
@@ -115,8 +115,9 @@ def _on_the_line(atom: Atom, room: float) -> str:
 
 def _places(row: Sequence[Atom]) -> dict[int, _Break]:
     places = {}
+    is_list = any(a.kind == "comma" and not depth for a, depth in zip(row, _depths(row), strict=False))
     for index, ((last, atom), depth) in enumerate(zip(pairwise(row), _depths(row)[1:], strict=False), 1):
-        cost = _DEPTH_COST * depth
+        cost = _DEPTH_COST * depth + _ITEM_COST * (is_list and last.kind != "comma")
         ends_factor = last.kind in ("ordinary", "close", "inner") and last.command != "sign"
         if atom.kind == "relation":
             places[index] = _Break(cost, depth)

@@ -55,6 +55,7 @@ class Printer(LatexPrinter):
         super().__init__({"mat_delim": "(", "mat_str": "matrix"})
         self._names = {str(name): tex for name, tex in (names or {}).items()}
         self._in_script = inline
+        self._bars = 0
 
     def doprint(self, expr: Any) -> str:
         tex = self._print(expr)
@@ -154,14 +155,16 @@ class Printer(LatexPrinter):
             last = quotient is product.quotients[-1]
             if not quotient.below:
                 parts.append(self._factors(quotient.above, last))
-            elif self._in_script:
+            elif self._in_script or self._bars > 1:  # a third storey of fractions is too small to read
                 below = self._factors(quotient.below)
                 if " " in _outer_tokens(below):
                     below = self.brackets(below)
                 slashed = f"{self._factors(quotient.above, last=False)}/{below}"
                 parts.append(slashed if last else self.brackets(slashed))
             else:
+                self._bars += 1
                 parts.append(rf"\frac{{{self._side(quotient.above)}}}{{{self._side(quotient.below)}}}")
+                self._bars -= 1
         return _side_by_side(parts)
 
     def _side(self, factors: list[sp.Expr]) -> str:

@@ -67,7 +67,8 @@ def work(
     working_on: Callable[[str], None] = lambda name: None,
 ) -> Worked:
     """The results for `subjects`, each after those of its own chapter that it uses."""
-    worked, shown = Worked(), {}
+    worked = Worked()
+    shown: dict[str, Result] = {}
     with Session() as session:
 
         def add(result_id: str) -> Result:
