@@ -125,7 +125,7 @@ def _commas_divide(whole: list[Row], split: list[Row], column: str | int | None,
     above = [row for row in whole if row.number < data[0].number]
     names = [row for row in split if row.number < data[0].number]
     intact = [row for row in whole if row.has_number]
-    if 2 * len(intact) <= len(data):
+    if 2 * len(intact) <= len(data) or (isinstance(column, int) and column > 0):
         return True
     if isinstance(column, str) and any(same_name(row.filled[0], column) for row in above[-1:]):
         return False
@@ -139,8 +139,6 @@ def _commas_divide(whole: list[Row], split: list[Row], column: str | int | None,
         return column is not None or len(intact) < len(data)
     if not names and any(len(row.cells) == 1 or re.fullmatch(r"0\d+", row.cells[-1]) for row in data):
         return False
-    if isinstance(column, int) and column > 0:
-        return True
     example = next(row for row in intact if "," in row.filled[0])
     raise ParameterError(
         f"row {example.number} has {example.filled[0]!r}, which is ambiguous: it is one number or two "

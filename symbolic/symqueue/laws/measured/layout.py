@@ -17,10 +17,11 @@ _FAILED_VALUE = re.compile(
     re.IGNORECASE,
 )
 _HEADER_WORD = re.compile(
-    r"time(?!d? ?out)|durat|laten|servi|elapsed|delay|second|minute|hour|sample|value|zeit|dauer|dur[ée]e|temp[so]"
-    r"|(?<![a-z])([mnuµμ]?s|secs?|mins?|[tx]|id)(?![a-z/])",
+    r"time(?!d? ?out)|durat|laten|servi|elapsed|delay|second|minute|hour|sample|value|zeit|dauer"
+    r"|dur[ée]e|temp[so]|(?<![a-z])([mnuµμ]?s|secs?|mins?|[tx]|id)(?![a-z/])",
     re.IGNORECASE,
 )
+_COMPLAINT = re.compile(r"\d|\b(no|not|bad|invalid|down|error|failed|missing|lost|out|too)\b", re.IGNORECASE)
 _WITH_UNIT = re.compile(r"[-+]?[\d.,]+\s*([mnuµμ]?s|secs?|seconds?|min|h|%)", re.IGNORECASE)
 
 
@@ -111,23 +112,22 @@ def _header(rows: list[Row]) -> Row | None:
             f"it has no column of numbers; row {rows[1].number} has {_listing(rows[1].filled)}"
         )
     start = next(i for i, row in enumerate(rows) if row.has_number and not _is_note(rows, i, width[0][0]))
-    header = None
+    texts: list[Row] = []
     for row in rows[:start]:
         if row.has_number:
             continue
-        if any(_FAILED_VALUE.fullmatch(cell) for cell in row.filled) and _may_be_data(
-            row, header, rows[start]
-        ):
+        if _has_failed_value(row, rows[start]) and len(row.filled) >= len(rows[start].filled):
             break
-        if header and len(row.filled) < min(len(header.filled), width[0][0]):
+        if texts and len(row.filled) < min(len(texts[-1].filled), width[0][0]):
             break
-        if header and not _is_title(header, row):
-            raise ParameterError(
-                f"row {row.number} has {_listing(row.filled)}, which is ambiguous: it is a header below a "
-                "title, or a value that is not a number; correct it, or give column= the name in the header"
-            )
-        header = row
-    return header
+        texts.append(row)
+    # Of several titles, any that could be the header makes the rows below it doubtful.
+    if not all(_is_title(row, texts[-1], rows[start]) for row in texts[:-1]):
+        raise ParameterError(
+            f"row {texts[-1].number} has {_listing(texts[-1].filled)}, which is ambiguous: it is a header "
+            "below a title, or a value that is not a number; correct it, or give column= the header's name"
+        )
+    return texts[-1] if texts else None
 
 
 def _is_note(rows: list[Row], index: int, width: int) -> bool:
@@ -144,27 +144,31 @@ def _is_note(rows: list[Row], index: int, width: int) -> bool:
             is_apart = (
                 below.number > above.number + 1 or row.filled[0].endswith(":") or len(row.filled) < width
             )
-            return is_apart and _looks_like_header(below)
+            has_header = any(len(r.filled) >= max(width, 2) and not r.has_number for r in rows[:index])
+            return is_apart and not has_header and _looks_like_header(below.filled)
     return False
 
 
-def _may_be_data(row: Row, header: Row | None, first: Row) -> bool:
+def _has_failed_value(row: Row, first: Row) -> bool:
     """Whether `row` has a failed value where the `first` row of data has a number."""
-    if header is None and len(row.filled) < len(first.filled):
-        return False
     return any(marks_of(cell) and _FAILED_VALUE.fullmatch(row.cell(i)) for i, cell in enumerate(first.cells))
 
 
-def _looks_like_header(row: Row) -> bool:
-    return any(map(_HEADER_WORD.search, row.filled)) and not any(map(_FAILED_VALUE.fullmatch, row.filled))
+def _looks_like_header(cells: list[str]) -> bool:
+    return any(_HEADER_WORD.search(cell) and not _COMPLAINT.search(cell) for cell in cells)
 
 
-def _is_title(row: Row, below: Row) -> bool:
-    """Whether `row` is clearly a title, and not the header of a bad value `below`."""
-    if len(row.filled) < len(below.filled) or below.is_comment or _looks_like_header(below):
+def _is_title(row: Row, below: Row, first: Row) -> bool:
+    """Whether `row` is clearly a title, and not the header of a bad value `below`, above the `first` data."""
+    if len(row.cells) < len(below.cells) or (row.is_comment and below.is_comment):
         return True
-    words = len(" ".join(row.filled).split())
-    return row.is_comment or ":" in "".join(below.filled) or (below.number > row.number + 1 and words > 1)
+    over_numbers = [i for i, cell in enumerate(first.cells) if marks_of(cell)]
+    upper, lower = ([line.cell(i) for i in over_numbers] for line in (row, below))
+    words = max(len(cell.lstrip("#").split()) for cell in upper)
+    if _looks_like_header(lower):
+        return words > 1 or not _looks_like_header(upper)
+    is_apart = below.number > row.number + 1 or row.is_comment
+    return is_apart and (words > 2 or (words > 1 and not _looks_like_header(upper)))
 
 
 def _only_numeric_column(header: Row | None, data: list[Row]) -> int:
