@@ -114,8 +114,7 @@ class ModelQuantity(Quantity):
 
     def _route(self, method: str) -> Callable[..., Any]:
         # The numeric routes for compositions that only queues have register themselves on import.
-        if self._is_count:
-            import_module("symqueue.queues.count_routes")
+        import_module(f"symqueue.queues.{'count' if self._is_count else 'time'}_routes")
         return super()._route(method)
 
     def _formula(self, x: sympy.Expr) -> sympy.Expr:
