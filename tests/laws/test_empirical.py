@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from support.compare import near
-from symqueue import MG1, Empirical, SymqueueError
+from symqueue import MG1, Empirical, Exponential, SymqueueError
 
 
 @settings(derandomize=True, max_examples=60, deadline=None)
@@ -45,6 +45,13 @@ def test_fractions_stay_exact():
 def test_whole_samples_are_a_count():
     law = Empirical([1, 2, 2])
     assert (law.pgf(2), law.probability(2), law.probability(1.5)) == (sympy.S(10) / 3, sympy.S(2) / 3, 0)
+
+
+def test_measured_batch_sizes():
+    """With exponential service the mean number is rho (1 + E[B**2]/E[B])/(2 (1 - rho))."""
+    sizes = np.arange(1, 40)
+    queue = MG1(0.01, Exponential(2), batch=Empirical(sizes))
+    assert float(queue.number_in_system.mean()) == near(0.1 * (1 + np.mean(sizes**2) / 20) / 1.8)
 
 
 def test_many_samples_keep_every_expression_short():

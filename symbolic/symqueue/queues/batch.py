@@ -6,6 +6,7 @@ from symqueue.errors import ParameterError
 from symqueue.laws.compose import Choice, Composite
 from symqueue.laws.counts import Fixed, Positive
 from symqueue.laws.discrete import Discrete
+from symqueue.laws.empirical import Empirical
 from symqueue.laws.general import General
 from symqueue.laws.law import Law
 from symqueue.laws.parameters import whole_or_symbol
@@ -36,7 +37,7 @@ def batch_stream(rate: sympy.Expr, law: Law) -> Stream:
         raise ParameterError(f"a batch of {law} is always empty; give sizes from 1 up")
     if isinstance(law, General):
         return Stream(rate, _UnknownSize(law))
-    if isinstance(law, Discrete):
+    if isinstance(law, Discrete | Empirical):
         sizes = [(prob, whole_or_symbol(value, "a batch size")[0]) for value, prob in law._atoms]
         filled = sympy.Add(*(prob for prob, size in sizes if size != 0))
         return Stream(rate * filled, Choice((prob, Fixed(size)) for prob, size in sizes if size != 0))
