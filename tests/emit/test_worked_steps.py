@@ -47,6 +47,17 @@ def test_models_laws_and_quantities_display_as_mathematics(subject, shown):
     assert shown in subject()._repr_latex_()
 
 
+def test_the_values_of_an_example_in_a_slip_are_not_given_as_the_models():
+    text = (
+        sq.ThresholdMG1(1, sq.Exponential(3), sq.Exponential(4), 1)
+        .number_in_system.derivation()
+        ._repr_markdown_()
+    )
+    given = text.partition("In this model")[2].partition("##")[0]
+    assert r"\rho_{a} = \frac{1}{3}" in given
+    assert given.count("=") == 6  # the rate, two transforms, two loads and the threshold
+
+
 def test_a_variant_never_gets_the_derivation_of_the_plain_queue():
     queue = sq.MG1("lam", sq.General(), discipline="lcfs")
     assert "pollaczek_khinchine/waiting_time" not in derivations._entries(queue).get("waiting_time", [])

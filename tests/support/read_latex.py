@@ -9,15 +9,18 @@ import re
 import mpmath
 
 _IGNORED = re.compile(r"\\(left|right|[bB]igg?[lr]|q?quad|allowbreak)(?![a-zA-Z])|\\[!,]|\{\}")
-_STOPS = {"+", "-", ")", "}", ",", "/", None}
+_STOPS = {"+", "-", ")", "}", "]", ",", "/", None}
+
+
+def tokens_of(tex):
+    tex = re.sub(r"\\backslash\s*\\q?quad\s*", "", tex)
+    tex = re.sub(r"(?<=\d)\s+(?=\d)", "", _IGNORED.sub(" ", tex))
+    return re.findall(r"\d+|(?:\\[a-zA-Z]+|[a-zA-Z])(?:_\{\d+\})?|\S", tex)
 
 
 def value_of(tex, symbols, functions=()):
     """`symbols` and `functions` map printed names, such as \\rho and m_{1}, to values and to callables."""
-    tex = re.sub(r"\\backslash\s*\\q?quad\s*", "", tex)
-    tex = re.sub(r"(?<=\d)\s+(?=\d)", "", _IGNORED.sub(" ", tex))
-    tokens = re.findall(r"\d+|(?:\\[a-zA-Z]+|[a-zA-Z])(?:_\{\d+\})?|\S", tex)
-    reader = _Reader(tokens, {"e": mpmath.e, **symbols}, {r"\exp": mpmath.exp, **dict(functions)})
+    reader = _Reader(tokens_of(tex), {"e": mpmath.e, **symbols}, {r"\exp": mpmath.exp, **dict(functions)})
     value = reader.sum()
     assert reader.peek() is None, f"unread: {reader.tokens[::-1]} in {tex}"
     return value

@@ -1,6 +1,7 @@
 """Models, laws and random quantities as mathematics."""
 
 import ast
+import re
 from typing import Any
 
 import sympy as sp
@@ -44,7 +45,8 @@ def letter_of(quantity: Any) -> str:
 
 def _transform(quantity: Any, letter: str) -> str | None:
     model = getattr(quantity, "_model", None)
-    sizes = (getattr(model, name, None) or 0 for name in ("threshold", "capacity"))
+    sizes = [getattr(model, name, None) or 0 for name in ("threshold", "capacity")]
+    sizes += map(int, re.findall(r"NPolicy\((\d+)\)", repr(model)))
     if len(repr(quantity)) > 150 or "(" in getattr(quantity, "_name", "") or max(sizes) > _LARGEST_SIZE:
         return None
     taken = {symbol.name for symbol in quantity._symbols}
@@ -60,7 +62,7 @@ def _transform(quantity: Any, letter: str) -> str | None:
 
 def constructor_latex(subject: Any, inline: bool = False) -> str:
     """The call that makes `subject`, with its parameters as mathematics."""
-    text = repr(subject)
+    text = re.sub(r"<([^<>]*)>", r'"\1"', repr(subject))  # a summary, such as <5,000 samples>
     if len(text) <= _LONGEST_TEXT:
         try:
             return _part(parse_tree(text), text, inline)

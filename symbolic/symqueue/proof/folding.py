@@ -27,7 +27,7 @@ def folded(expr: sp.Basic, args: Sequence[sp.Basic], keep_bars: bool = False) ->
         base, exponent = args
         if base.is_Rational and abs(exponent) <= _LARGEST_POWER and (base != 0 or exponent > 0):
             return base**exponent
-        if exponent == -1 and base.is_commutative and (base.is_Mul or _divides(base)):
+        if exponent == -1 and not keep_bars and base.is_commutative and (base.is_Mul or _divides(base)):
             return _product([sp.Pow(base, -1, evaluate=False)])
     return rebuild(expr, args)
 

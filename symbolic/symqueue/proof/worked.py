@@ -24,14 +24,16 @@ _LONGEST_GIVEN = 400
 
 def worked(result: Result, scope: Scope) -> Result:
     fill = _Filler(result, scope)
-    blocks = [fill.block(block) for block in result.blocks]
+    blocks = [fill.block(block) for block in result.blocks if not getattr(block, "slip", False)]
     return replace(result, blocks=tuple(blocks), assumptions=fill.conditions(result.assumptions))
 
 
 def model_values(result: Result, scope: Scope) -> list[sp.Eq]:
     """What the names for parts of the model stand for, where that says something and fits on a page."""
     fill, found = _Filler(result, scope), []
-    for meaning in scope.meanings.values():
+    # A slip may name the values of an example, which are not this model's.
+    shown = names_in(*_formulas(result), *result.assumptions)
+    for meaning in (meaning for name, meaning in scope.meanings.items() if name in shown):
         if meaning.kind == "model" and meaning.body is not None and not meaning.body.has(FixedPoint):
             value = substitute(meaning.body, fill.renamed)
             is_indexed = isinstance(meaning.head, sp.Indexed)
@@ -144,9 +146,15 @@ class _Filler:
         return replace(chain, start=start, steps=tuple(steps), where=self.conditions(chain.where))
 
 
-def _bound_names(result: Result) -> set[str]:
-    shown = [step.expr for block in result.blocks if isinstance(block, record.Chain) for step in block.steps]
-    shown += [
-        block.relation for block in result.blocks if isinstance(block, record.Definition | record.Citation)
+def _formulas(result: Result) -> list[sp.Basic]:
+    chains = [block for block in result.blocks if isinstance(block, record.Chain)]
+    stated = [block for block in result.blocks if isinstance(block, record.Definition | record.Citation)]
+    return [
+        *(expr for chain in chains for expr in (chain.start, *(step.expr for step in chain.steps))),
+        *(block.relation for block in stated),
     ]
-    return {node.args[1][0].name for expr in shown for node in expr.atoms(sp.Sum, sp.Product, sp.Integral)}
+
+
+def _bound_names(result: Result) -> set[str]:
+    binders = (node for expr in _formulas(result) for node in expr.atoms(sp.Sum, sp.Product, sp.Integral))
+    return {node.args[1][0].name for node in binders}

@@ -86,8 +86,9 @@ def work(
                         add(used)
                 shown.setdefault(result_id, result)
                 if draft := session._drafts.get((path, repr(model))):
+                    general = draft._result()
                     worked.given += [
-                        (each, result.latex_names) for each in model_values(result, draft._scope)
+                        (each, result.latex_names) for each in model_values(general, draft._scope)
                     ]
             return result
 
