@@ -8,6 +8,7 @@ DELAY_CYCLE = Fact(
     "the transform of a delay cycle",
     "Each customer who arrives during a delay, and goes first, adds an independent busy period to it.",
 )
+BOUNDED = Fact("the bound on the transform of a time")
 MASS = Fact("the total of a law", "In a stable queue every wait ends.")
 MOMENTS = Fact("the moments of a transform", "Its derivatives at 0 are the moments, with alternating signs.")
 

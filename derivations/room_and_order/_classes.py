@@ -2,7 +2,7 @@
 
 from symqueue import MG1, Fact, General, Mixture, PriorityMG1
 
-from ._chapter import DELAY_CYCLE, MASS, MOMENTS, has_moment
+from ._chapter import BOUNDED, MASS, MOMENTS, has_moment
 
 STABLE = Fact("Jensen's inequality", "It puts `1 - S0(s)` below `s` times the mean, and the load is below 1.")
 
@@ -45,7 +45,7 @@ def exponent(classes, x):
 
 
 class Member:
-    """Class k, which must see done its own work, that of the classes above, and a service of a `lower` one."""
+    """Class k, which waits for its own work, that of the classes above, and one `lower` service."""
 
     def __init__(self, d, queue, k, lower):
         self.d, self.queue, self.k, self.lower = d, queue, k, lower
@@ -95,7 +95,7 @@ class Member:
         d.text(f"Let `B{k}(s)` be the transform of a busy period of the classes above {k}, and put")
         self.rate = f"({' + '.join(f'lambda{i}' for i in range(k))})" if k > 1 else "lambda0"
         self.stretch = d.define(f"{eta} == s + {self.rate}*(1 - B{k}(s))")
-        d.cite(DELAY_CYCLE, f"B{k}(s) <= 1")
+        d.cite(BOUNDED, f"B{k}(s) <= 1")
         d.calc(eta).ge("s", by=self.stretch)
         services = " + ".join(f"lambda{i}*S{i}({eta})" for i in range(k))
         busy = d.calc(f"B{k}(s)").eq(

@@ -48,13 +48,13 @@ def finite_room(d, queue):
     d.symbol("p[j]")
     d.assume("lambda > 0", "rho > 0")
     d.text(
-        f"""Let the room hold `K == {size}` customers, the one in service included. There are `j` arrivals in a
-        service with chance `a[j]`. A departure leaves `j` with chance `pi[j]`, and a random moment finds
-        `j` with chance `p[j]`. A share `p[K]` of arrivals is lost. More than `j` arrive with chance"""
+        f"""Let the room hold `K == {size}` customers, the one in service included. A service has the mean
+        `m1`, and `j` arrivals with chance `a[j]`. A departure leaves `j` with chance `pi[j]`, and a random
+        moment finds `j` with chance `p[j]`. A share `p[K]` of arrivals is lost.
+        More than `j` arrive with chance"""
     )
     d.define("abar(j) == 1 - Sum(a[i], (i, 0, j))", latex=r"\bar{a}_{#1}")
 
-    d.proof()
     d.text("First the time averages, for a room of any size.")
     d.cite(ADMITTED, "pi[0] > 0")
     admitted = d.cite(ADMITTED, "p[j] == (1 - p[K])*pi[j]", where="j < K")
@@ -74,9 +74,7 @@ def finite_room(d, queue):
     if size > LARGEST_WRITTEN_OUT:
         d.conclude(crossing)
         d.conclude(d.cite(TOTAL, "Sum(pi[i], (i, 0, K - 1)) == 1"))
-        d.note(
-            "For a room this large the recursion and the wait are not written out, nor compared with the library."
-        )
+        d.note("In so large a room the chances and the wait are not written out, nor tied to the library.")
         return
     _written_out(d, queue, crossing, lost, found)
 

@@ -2,7 +2,7 @@
 
 from symqueue import MG1, Fact, General, derivation
 
-from ._chapter import CHAPTER, DELAY_CYCLE, MASS, MOMENTS, has_moment
+from ._chapter import BOUNDED, CHAPTER, DELAY_CYCLE, MASS, MOMENTS, has_moment
 
 RESIDUAL = Fact(
     "the law of the residual service time",
@@ -32,7 +32,7 @@ def lcfs(d, queue):
     d.proof()
     d.text("A stretched service is a busy period.")
     busy = d.calc("B_star(s)").eq("S_star(eta(s))", by=d.model(), why="its equation")
-    d.cite(DELAY_CYCLE, "B_star(s) <= 1")
+    d.cite(BOUNDED, "B_star(s) <= 1")
     d.calc("eta(s)").ge("s", by=stretch)
     residual = d.cite(RESIDUAL, "rho*s*R_star(s) == lambda*(1 - S_star(s))")
     delayed = d.cite(DELAY_CYCLE, "W_star(s) == 1 - rho + rho*R_star(eta(s))")

@@ -1,4 +1,4 @@
-"""What the results of these two chapters share: their headings, and a chain's parts under one set of names."""
+"""What the results of these two chapters share: their headings, and the parts of a chain."""
 
 import sympy
 

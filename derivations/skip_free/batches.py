@@ -25,6 +25,8 @@ def batches(d, queue):
         that of the number in the system at a random moment. The mean size is"""
     )
     size = d.define("size == g'(1)", latex=r"\bar{g}")
+    d.text("With `S_star(s)` for the transform of a service, that of the work in a batch is")
+    work = d.define("G_star(s) == g(S_star(s))")
 
     d.proof()
     d.text("Service resumes with one batch, and the first service is an ordinary one.")
@@ -38,8 +40,7 @@ def batches(d, queue):
         .eq("(1 - rho)*(1 - z)*a(z)/(a(z) - z)", by=[general["pgf"], starters, alike, scale])
     )
     d.conclude(pgf, library=queue.number_in_system.pgf(z), name="pgf")
-    d.text("For the wait, let `S_star(s)` be the transform of a service. That of the work in a batch is")
-    work = d.define("G_star(s) == g(S_star(s))")
+    d.text("The wait needs no chain.")
     parts = d.cite(
         WORK,
         "W_star(s) == (1 - rho)*s/(s - lambda + lambda*G_star(s))*((1 - G_star(s))/(size*(1 - S_star(s))))",

@@ -40,7 +40,6 @@ def batches_when_idle(d, queue):
     d.text("Let `g(z)` describe a batch, and `L(z)` the number in the system at a random moment. Put")
     d.define("size == g'(1)", latex=r"\bar{g}")
 
-    d.proof()
     if isinstance(policy, NPolicy):
         d.let("U(x)", Departures(queue).levels)
         d.text("The coefficients of `U(z)` are the chances that a rest passes through each number.")

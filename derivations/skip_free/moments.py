@@ -16,7 +16,6 @@ def moments(d, model):
     d.assume("rho < 1")
     d.text("The derivatives of `Q(z)` at 1 are the factorial moments. Take them to be finite as they occur.")
 
-    d.proof()
     d.text(
         f"""Differentiate {law["cleared"]} once more than the order that is wanted. At `z == 1` the highest
         derivative of `Q(z)` is multiplied by `a(1) - 1`, which is 0, and the next by `rho - 1`."""

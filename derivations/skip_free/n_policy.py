@@ -8,7 +8,7 @@ RESUMING = Fact("the rule of the policy", "Service always resumes with `K` custo
 JENSEN = Fact("Jensen's inequality", "It puts `1 - S_star(s)` below `m1*s`, and the load is below 1.")
 WAITS = Fact(
     "the two kinds of arrival",
-    "The customer who finds `j` others during a rest waits for `K - 1 - j` more arrivals and for `j` services. "
+    "The customer who finds `j` others during a rest waits for `K - 1 - j` arrivals and `j` services. "
     "One who finds the server busy waits for the work present: that of the plain queue, and what is left "
     "of the `K` opening services.",
 )
@@ -25,9 +25,12 @@ def n_policy(d, queue):
     d.symbol("W_star(x)")
     d.assume("lambda > 0", "rho < 1", "K > 0")
     d.text(
-        "Let the server wait for `K` customers. A service has the transform `S_star(s)`, and a gap between arrivals"
+        """Let the server wait for `K` customers. A service has the mean `m1` and the transform `S_star(s)`.
+        A gap between arrivals has the transform"""
     )
     gap = d.define("A_star(s) == lambda/(lambda + s)")
+    d.text("Averaging over the `K` places in a rest gives the geometric sum")
+    resting = d.define("R(s) == (A_star(s)**K - S_star(s)**K)/(K*(A_star(s) - S_star(s)))")
 
     d.proof()
     starters = d.cite(RESUMING, "C(z) == z**K")
@@ -43,12 +46,12 @@ def n_policy(d, queue):
         d.conclude(mean, library=queue.waiting_time.mean(), name="mean")
     d.text(
         """A wait now depends on later arrivals, so Little's law holds for the mean alone. The transform
-        `W_star(s)` of the wait needs an argument of its own. With chance `1 - rho` an arrival finds a rest."""
+        `W_star(s)` of the wait needs an argument of its own. A share `1 - rho` find a rest."""
     )
-    resting = d.define("R(s) == (A_star(s)**K - S_star(s)**K)/(K*(A_star(s) - S_star(s)))")
     kinds = d.cite(
         WAITS,
-        "W_star(s) == (1 - rho)*R(s) + rho*((1 - rho)*s/(s - lambda + lambda*S_star(s)))*((1 - S_star(s)**K)/(K*m1*s))",
+        "W_star(s) == (1 - rho)*R(s) + rho*((1 - rho)*s/(s - lambda + lambda*S_star(s)))"
+        "*((1 - S_star(s)**K)/(K*m1*s))",
         where="A_star(s) != S_star(s)",
         given=[gap, resting],
     )

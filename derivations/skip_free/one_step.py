@@ -27,8 +27,9 @@ def one_step(d, model):
         d.let(f"b{i}(z)", pgf, "" if i else "the generating function of the state that follows state 0")
     d.text(
         f"""From a state `X[n] >= {size}` the chain moves down by one and up by a count with generating
-        function `a(z)` and mean `rho`. The states below form the boundary. From each of them the next
-        state has a law of its own: `b0(z)` is its generating function from state 0{", and so on" * (size > 1)}."""
+        function `a(z)` and mean `rho`. The states below form the boundary. From each of them the
+        next state has a law of its own: `b0(z)` is its generating function from
+        state 0{", and so on" * (size > 1)}."""
     )
 
     d.proof()

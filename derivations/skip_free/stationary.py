@@ -19,6 +19,7 @@ BALANCE = Fact(
 JENSEN = Fact(
     "Jensen's inequality", "A count with mean `rho` has a generating function of at least `z**rho`."
 )
+RETURNS = Fact("recurrence", "A chain that comes down from every height spends time on its boundary.")
 ABEL = Fact("Abel's theorem", "The stationary probabilities add up to 1.")
 
 
@@ -79,8 +80,7 @@ def stationary(d, model):
         .eq("c*N'(1)/(rho - 1)", by=d.lhopital(top, top.diff("z"), arrivals, slope, *totals))
         .eq("c*D/(1 - rho)", by=falling)
     )
-    d.text("A chain that comes down from every height spends time on its boundary.")
-    d.cite(STATIONARY, "c > 0")
+    d.cite(RETURNS, "c > 0")
     d.calc("D").eq("(1 - rho)/c", by=normalised).gt("0")
     found = d.calc("c", name="c").eq("(1 - rho)/D", by=normalised)
     for i, weight in zip(states, weights, strict=True):
@@ -98,8 +98,8 @@ def _boundary_weights(d, chain):
     """Declares weights w0, w1, ... and returns them, with the flow into each state but the last."""
     states, last = chain.states, chain.size - 1
     d.text(
-        f"""Whatever rises above the boundary comes back through its top state {last}. So the states below that
-        one are entered from the boundary alone, and `q(i, j)`, the chance of a step from `i` to `j`,
+        f"""Whatever rises above the boundary comes back through its top state {last}. So the states below
+        that one are entered from the boundary alone, and `q(i, j)`, the chance of a step from `i` to `j`,
         is a coefficient of the generating function for state `i`."""
     )
     chances = [_first_coefficients(pgf, last) for pgf in chain.boundary]
