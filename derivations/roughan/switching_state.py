@@ -132,15 +132,16 @@ def note_slips(d, moves, chance):
     d.let("q1", example.probability(1), latex="a_1")
     d.let("q3", example.probability(3), latex="a_3")
     d.slip(
-        """So `Id - Pk` is upper Hessenberg. Section 8 of the paper calls it lower Hessenberg, which needs
-        its entry `-q3` in row 1 and column 3 to vanish. With exponential service at the rate of
-        the arrivals it does not.""",
+        """Section 8 of the paper calls `Id - Pk` lower Hessenberg, but it is upper Hessenberg. To be lower,
+        its entry `-q3` in row 1 and column 3 would have to vanish. With exponential service at the
+        rate of the arrivals it does not.""",
         printed="q3 == 0",
         by=d.model(),
     )
     d.slip(
         """The proof of Lemma 3.2 sums the powers of the matrix from the first, and gets the inverse; that
-        sum starts at the zeroth. For the same queue with `k == 1` the matrix is the number `q1`.""",
+        sum starts at the zeroth. Take `k == 1`, where the matrix is the number `q1`, and exponential
+        service at the rate of the arrivals.""",
         printed="Sum(q1**l, (l, 1, oo)) == 1/(1 - q1)",
         by=d.model(),
     )

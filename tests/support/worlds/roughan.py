@@ -1,5 +1,6 @@
 """The threshold queue with two exponential laws and arrivals at rate 1: by simulation, and by its chains."""
 
+from bisect import bisect
 from functools import cache
 
 import numpy as np
@@ -17,6 +18,7 @@ def worlds(name):
         "renewal_equivalence": [simulated, equilibrium],
         "switching_state": [simulated, absorption],
         "stationary_pgf": [equilibrium],
+        "mean_times": [customers],
         "limiting_cases": [extremes],
     }
     return [make() for make in chosen[name]]
@@ -64,6 +66,26 @@ def simulated(first=0.8, paths=60_000, steps=70):
     }
     points = {"z": [0.85], "n": [0, 2], "x": [0.6, 1.01], "y": [0.8]}
     return World(model(first) | names, points, tolerance=0.02, far=25, terms=60)
+
+
+@cache
+def customers(first=0.8, count=150_000):
+    """One long run in continuous time. Outcomes are its customers."""
+    rng = np.random.default_rng(33)
+    arrived = np.cumsum(rng.exponential(1, count + 1000)).tolist()
+    rows, now, phase = [], 0.0, 1
+    for customer, work in enumerate(rng.exponential(1, count).tolist()):
+        start = max(now, arrived[customer])
+        now = start + work / (first if phase == 1 else SECOND)
+        left = bisect(arrived, now) - customer - 1
+        phase = 1 if left == 0 else 2 if left > THRESHOLD else phase
+        rows.append((start - arrived[customer], now - arrived[customer], left, phase, now))
+    wait, stay, left, phases, departed = np.array(rows).T
+    ends = np.flatnonzero(left == 0)
+    lengths = departed[ends[1:]] - np.take(arrived, ends[:-1] + 1)
+    names = {"W": wait, "T": stay, "X_inf": left, "C": lambda n: phases, "X": lambda n: 0}
+    names |= {"Y": np.resize(lengths, count), "m": np.diff(ends).mean()}
+    return World(model(first) | names, tolerance=0.02)
 
 
 @cache
