@@ -6,7 +6,7 @@ from math import factorial
 from typing import TYPE_CHECKING
 
 import sympy
-from flint import arb_poly, fmpz
+from flint import arb, arb_poly, fmpz
 
 from symqueue.algebra import series
 from symqueue.algebra.balls import BallRing
@@ -77,6 +77,15 @@ class Arrivals(Composite):
         if centre == 0 and isinstance(ring, BallRing):
             return ball_tables(ring).of(self, 0, length).tolist()
         return super()._series_at(ring, centre, length)
+
+
+def ball_taylor(coefficients: Series, centre: arb, length: int) -> Series:
+    """The Taylor series of a long polynomial about `centre`."""
+    poly, terms = arb_poly(coefficients), []
+    for k in range(length):
+        terms.append(poly(centre) / factorial(k))
+        poly = poly.derivative()
+    return terms
 
 
 def ball_tables(ring: BallRing) -> "BallTables":
@@ -172,11 +181,7 @@ class Tabulated(Quantity):
         if centre == 0:
             return series.padded(ring, table, length)
         if isinstance(ring, BallRing):
-            poly, point, terms = arb_poly(table), ring.element(centre), []
-            for k in range(length):
-                terms.append(poly(point) / factorial(k))
-                poly = poly.derivative()
-            return terms
+            return ball_taylor(table, ring.element(centre), length)
         if centre != 1:
             table = series.compose(ring, table, [ring.zero, ring.element(centre)], len(table))
         shifted, binomials = [], [fmpz(1)] * len(table)

@@ -5,7 +5,7 @@ import sympy
 from symqueue.algebra import series
 from symqueue.algebra.balls import BallRing
 from symqueue.algebra.series import Ring, Series
-from symqueue.laws.counts import Tabulated, ball_tables
+from symqueue.laws.counts import Tabulated, ball_tables, ball_taylor
 from symqueue.laws.quantity import Quantity
 
 
@@ -43,10 +43,32 @@ class AfterDeparture(Quantity):
     def _transform_at(self, z: sympy.Expr) -> sympy.Expr:
         return self.probability(0) if z == 0 else super()._transform_at(z)
 
+    def _series(self, ring: Ring, length: int) -> Series:
+        if isinstance(ring, BallRing):
+            return [ring.one, *self._in_balls(ring, sympy.S.One, length)[1:]]
+        return super()._series(ring, length)
+
+    def _in_balls(self, ring: Ring, centre: sympy.Expr, length: int) -> Series:
+        """The formula as a polynomial in a(z)/z, which needs no test of whether a tiny ball is zero."""
+        z = [ring.element(centre), ring.one]
+        start = series.whole_power(ring, z, self.initial, length)
+        if self.n == 0:
+            return start
+        a = self.arrivals._at(centre)._taylor(ring, centre, length)
+        step = ring.product(a, [(-1) ** k / z[0] ** (k + 1) for k in range(length)], length)
+        free = ring.product(start, series.whole_power(ring, step, self.n, length), length)
+        if self.n <= self.initial:
+            return free
+        outer = ball_taylor([ring.zero, *reversed(self._returns.table(ring))], step[0], length)
+        pushed = ring.product([z[0] - 1, ring.one], series.compose(ring, outer, step, length), length)
+        return [first + second for first, second in zip(free, pushed, strict=True)]
+
     def _series_at(self, ring: Ring, centre: sympy.Expr, length: int) -> Series:
         """At 0, step the chain. Only states up to `length` plus the steps still to come matter."""
         if centre != 0:
-            return super()._series_at(ring, centre, length)
+            return (self._in_balls if isinstance(ring, BallRing) else super()._series_at)(
+                ring, centre, length
+            )
         if isinstance(ring, BallRing):
             from symqueue.laws.count_numbers.walks import state_after
 

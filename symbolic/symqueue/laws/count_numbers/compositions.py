@@ -50,7 +50,7 @@ def _total(count: Total, tables: Tables, order: int, length: int) -> Array:
 
 @rule.register
 def _excess(count: Excess, tables: Tables, order: int, length: int) -> Array:
-    return tables.of(count.whole, order + 1, length) / tables.number(count.whole._mean)
+    return tables.quotient(count.whole, order + 1, length, tables.balls.number(count.whole._mean))
 
 
 @rule.register
@@ -61,7 +61,7 @@ def _less_one(count: LessOne, tables: Tables, order: int, length: int) -> Array:
 
 @rule.register
 def _positive(count: Positive, tables: Tables, order: int, length: int) -> Array:
-    terms = tables.of(count.count, order, length) / tables.of(count.count, 1, 1)[0]
+    terms = tables.quotient(count.count, order, length, tables.balls.of(count.count, 1, 1)[0])
     if not order:
         terms[0] = tables.arithmetic.zero
     return terms

@@ -29,6 +29,7 @@ FLOAT_FLOOR = Floats.floor
 _SEED = 24
 # How tight a ball must be to pass for a float.
 _TIGHT = 2.0**-50
+_LEAST_DIVISOR = 1e-8
 _MOST_EXTRA_BITS = 1 << 16
 
 
@@ -136,6 +137,12 @@ class Tables:
     def renewal(self, parts: Callable[["Tables", int], tuple[Any, Array]], length: int) -> Array:
         """1/(stay - kernel[1] z - kernel[2] z**2 - ...), where `parts` gives stay and kernel."""
         raise NotImplementedError
+
+    def quotient(self, count: Quantity, order: int, length: int, divisor: arb) -> Array:
+        """A table over `divisor`. A small one would magnify what underflows, so balls divide by it."""
+        if divisor < _LEAST_DIVISOR:
+            return self.taken(self.balls.of(count, order, length) / divisor)
+        return self.of(count, order, length) / self.number(divisor)
 
     def from_head(self, count: Quantity, order: int, length: int) -> Array:
         start = self.balls.head(count, length)

@@ -81,7 +81,7 @@ class FloatTabulator:
             except Imprecise:
                 if balls.bits > 4 * FLOAT_FLOOR:
                     raise _unreachable(self.count) from None
-                self.tables = FloatTables(BallTables(2 * balls.bits + 64, balls.floor + 64))
+                self.tables = FloatTables(BallTables(2 * balls.bits + 64, balls.floor + balls.bits))
 
 
 def require_within(state: int, limit: int) -> None:
@@ -135,9 +135,9 @@ def _precise(count: Quantity, method: str, states: Sequence[int], digits: int) -
         if n < low or n >= high + (method == "pmf"):
             found[n] = int(method == ("sf" if n < low else "cdf"))
     open_states, bits = sorted(set(states) - set(found)), wanted + 40
-    if open_states and digits <= FLOAT_DIGITS and open_states[-1] >= _NEAR and method != "cdf":
+    if open_states and open_states[-1] >= _NEAR and digits <= (300 if method == "cdf" else FLOAT_DIGITS):
         last = _last_that_matters(FloatTabulator(count), open_states[-1])
-        found |= {n: 0 for n in open_states if n > last}
+        found |= {n: int(method == "cdf") for n in open_states if n > last}
     floor = bits + 64 + _depth(count, method, [n for n in open_states if n not in found])
     while open_states := [n for n in open_states if n not in found]:
         require_within(open_states[-1], MAX_PRECISE_STATE)
