@@ -47,8 +47,9 @@ def doubts(step, mutant, conditions, result, meanings):
     if sp.expand(evaluated(step.expr) - evaluated(mutant)) == 0:
         return []
     claim = sp.Rel(step.previous, mutant, "==" if step.relation == "=" else step.relation, evaluate=False)
-    parts = {part for formula in (claim, *conditions) for part in named_parts(formula)}
-    variables = [m.head for m in meanings.values() if m.kind == "variable" and m.head in parts]
+    others = {m.head for m in meanings.values() if m.kind == "variable"}
+    variables = sorted(others.intersection(named_parts(claim)), key=str)
+    conditions = [c for c in conditions if not others.difference(variables).intersection(named_parts(c))]
     return faults(claim, variables, conditions, meanings, worlds_of(result.id))
 
 

@@ -26,13 +26,11 @@ MODEL = {"lambda": RATE, "m1": 1, "S_star": lambda s: (SHAPE / (SHAPE + s)) ** S
 def worlds(name):
     if name == "arrivals_pgf":
         return [one_service(), simulated(start=2)]
+    if name == "busy_period_count":
+        return [busy_periods(), simulated(start=2)]
     if name == "martingale":
         return [simulated(start=2)]
-    return (
-        [busy_periods()]
-        if name in ("busy_root", "busy_period_count", "excess_transform")
-        else [simulated(start=0)]
-    )
+    return [busy_periods()] if name in ("busy_root", "excess_transform") else [simulated(start=0)]
 
 
 def one_service():
