@@ -216,7 +216,9 @@ class Floats(Balls):
         width = math.isqrt(len(self)) + 1
         table = np.pad(self.values, (0, -len(self) % width)).reshape(-1, width)
         steps = np.concatenate([np.arange(width), np.arange(len(table)) * width])
-        error = float(np.sum(self.errors + 3 * ROUNDING * abs(self.values)))
+        # Each error is a bound for the worst case, and those of different terms add as their squares do.
+        errors = self.errors + 3 * ROUNDING * abs(self.values)
+        error = 1.5 * float(errors.max() * np.linalg.norm(errors / (errors.max() or 1)))
 
         def at(x: Fraction) -> acb:
             # The leading bits multiply exactly, so no phase loses accuracy with its index.

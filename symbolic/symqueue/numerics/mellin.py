@@ -61,6 +61,8 @@ class Mellin:
         """A line, and how far below its integrand the error of the integral must lie."""
         sizes = self._sizes - self._lines * log_s - np.log(self._gaps)
         scale = sizes[self._lines > -3].min()
+        # Taylor terms that rise before they fall would cancel.
+        sizes[np.maximum.accumulate(np.where(self._lines < -3, sizes, -np.inf)[::-1])[::-1] > scale + 2] = np.inf
         # Lines are tried from the right, and no more terms are taken out than the precision can show.
         useful = np.flatnonzero((sizes < scale - depth - 3) & (self._lines < 0))
         if len(useful):
@@ -72,7 +74,8 @@ class Mellin:
     def _on_line(self, s: Any, logs: Any, index: int, depth: int, angle: float) -> list[Any]:
         line = float(self._lines[index])
         if depth:
-            integral = self._integral(logs, index, depth, angle)
+            with flint_precision(math.ceil(1.45 * depth) + 64):
+                integral = self._integral(logs, index, depth, angle)
         else:
             integral = s.constant(0).widened(self._sizes[index] + 3)
         taken = max(0, math.ceil(-line))

@@ -19,6 +19,7 @@ from symqueue.laws.time_numbers.distribution import Distribution, OneSided
 from symqueue.laws.time_numbers.node import number
 from symqueue.laws.time_numbers.percentiles import Search
 from symqueue.laws.time_numbers.structure import Compiler
+from symqueue.laws.time_numbers.two_sided import bilateral, distribution_of
 from symqueue.numerics.ball_arrays import ball, fraction
 from symqueue.numerics.precision import flint_precision
 
@@ -50,14 +51,9 @@ def quantile(quantity: Quantity, points: Points, digits: int | None) -> list[Any
 def tail_asymptote(quantity: Quantity, digits: int | None) -> tuple[Any, Any]:
     with _working(digits) as relative, flint_precision(ctx.prec + 128):
         law = distribution_of(quantity)
-        if not isinstance(law, OneSided):
-            raise UnsupportedError(f"{quantity._description} has no least value; use sf for its tail")
-        rate, constant = pole(law.node, quantity._description, relative)
-        return _returned(rate, digits), _returned(constant * (rate * ball(law.low)).exp(), digits)
-
-
-def distribution_of(quantity: Quantity) -> Distribution:
-    return OneSided(Compiler()(quantity))
+        low, node = (law.low, law.node) if isinstance(law, OneSided) else (0, bilateral(quantity, Compiler()))
+        rate, constant = pole(node, quantity._description, relative)
+        return _returned(rate, digits), _returned(constant * (rate * ball(low)).exp(), digits)
 
 
 @contextmanager

@@ -1,7 +1,7 @@
 """Laws with finitely many values, from one to a million."""
 
 import math
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -99,6 +99,9 @@ class Atoms(Analytic):
         low = self.values[0]
         return low, Atoms([x - low for x in self.values], self.probs) if low else self
 
+    def mirrored(self) -> "Atoms":
+        return Atoms([-x for x in self.values[::-1]], self.probs[::-1])
+
     @cached_property
     def _cumulative(self) -> Sequence[Fraction]:
         return [Fraction(0), *accumulate(self.probs)]
@@ -108,8 +111,6 @@ class Atoms(Analytic):
         return self._cumulative[bisect_right(self.values, t)]
 
     def quantile(self, p: Fraction) -> Fraction:
-        from bisect import bisect_left
-
         return self.values[min(max(bisect_left(self._cumulative, p), 1), len(self.values)) - 1]
 
     def closed(self, method: str, t: Fraction) -> arb:
@@ -177,13 +178,16 @@ class Samples(Atoms):
         low = self.values[0]
         return low, Samples(self._floats, self._counts, self._mean, self._low + low) if low else self
 
+    def mirrored(self) -> Atoms:
+        return Samples(-self._floats[::-1], self._counts[::-1], lambda: -self._mean(), -self._low)
+
     @cached_property
     def _unit(self) -> Fraction | None:
         if len(self.values) <= _MOST_EXACT:
             return common_unit(self.values)
         for decimals in range(16):
             scaled = np.rint(self._floats * 10.0**decimals)
-            if scaled[-1] > 1e14:
+            if abs(scaled).max() > 1e14:
                 break
             if np.array_equal(scaled / 10.0**decimals, self._floats):
                 ticks = scaled.astype(np.int64) - int(self._low * 10**decimals)

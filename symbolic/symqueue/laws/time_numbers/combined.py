@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import cached_property, reduce
+from itertools import chain
 from operator import mul
 from typing import Any
 
@@ -65,7 +66,7 @@ class Sum(_Combined):
 
     def lowered(self) -> tuple[Fraction, Node]:
         lows, parts = zip(*(part.lowered() for part in self.parts), strict=True)
-        return sum(lows), summed(parts) if any(lows) else self
+        return sum(lows), self if parts == self.parts else summed(parts)
 
     def closed(self, method: str, t: Fraction) -> arb | None:
         shifts = [part for part in self.parts if isinstance(part, Atoms)]
@@ -116,7 +117,7 @@ class Mix(_Combined):
     def lowered(self) -> tuple[Fraction, Node]:
         pairs = [part.lowered() for part in self.parts]
         least = min(low for low, _ in pairs)
-        if not least:
+        if not least and not any(isinstance(n, Atoms) and n.values[0] < 0 for n in self.walk()):
             return least, self
         return least, Mix(self.probs, (summed([point(low - least), part]) for low, part in pairs))
 
@@ -125,7 +126,7 @@ class Mix(_Combined):
 
     def support(self, horizon: Fraction) -> tuple[Stretches, Stretches]:
         values, density = zip(*(part.support(horizon) for part in self.parts), strict=True)
-        return covering(sum(values, []), horizon), covering(sum(density, []), horizon)
+        return covering(chain(*values), horizon), covering(chain(*density), horizon)
 
 
 class Residual(Node):

@@ -133,7 +133,7 @@ class Cycle(Node):
         return low, Cycle(self.flow, initial, self.delay + low) if low else self
 
     def expansion(self, frame: Frame) -> Expansion:
-        """Kendall's identity: work x is cleared at t with x/t times the chance that t - x has arrived by t."""
+        """Kendall's identity: work x ends at t with x/t times the chance that t - x arrives by t."""
         wide, rate = frame.extended(self.delay), self._busy_rate()
         start = summed([self._fixed, self.initial]).expansion(wide)
         piece = self.flow.service.expansion(wide).without_atom().scaled(number(self.flow.rate) / rate)

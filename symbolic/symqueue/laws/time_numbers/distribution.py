@@ -1,6 +1,7 @@
 """Values of the density, the distribution function and the tail of a time, as balls."""
 
 import math
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
@@ -33,6 +34,14 @@ class Distribution:
     def value(self, method: str, t: Fraction, relative: float, floor: float) -> arb:
         raise NotImplementedError
 
+    def corners(self) -> list[Fraction]:
+        """Where a quadrature should split: the kinks, and a point in the bulk."""
+        raise NotImplementedError
+
+    def atoms(self) -> Iterable[tuple[Fraction, arb]]:
+        """The atom at the end of a law that otherwise has a density."""
+        return ()
+
 
 class OneSided(Distribution):
     def __init__(self, node: Node) -> None:
@@ -47,6 +56,20 @@ class OneSided(Distribution):
     @property
     def unit(self) -> Fraction | None:  # type: ignore[override]
         return self.node.unit
+
+    def corners(self) -> list[Fraction]:
+        found = {Fraction(0)}
+        for part in self.node.walk():
+            found |= {x + unit for x in found for unit in part.units() if unit}
+        return [self.low + x for x in found | {Fraction(self.scale)}]
+
+    def atoms(self) -> Iterable[tuple[Fraction, arb]]:
+        return [] if self.node.atom() == 0 else [(self.low, self.node.atom())]
+
+    def leading_order(self) -> Any:
+        """The a for which the density starts like t**(a - 1), if it is at most 1."""
+        frame = frame_for(self.node, Fraction(0), 1, True, Budget(1000, 10_000))
+        return min(self.node.expansion(frame).without_atom().rows, default=math.inf)
 
     def value(self, method: str, t: Fraction, relative: float, floor: float) -> arb:
         node, t = self.node, t - self.low

@@ -78,6 +78,8 @@ class FormulaTime(Node):
             self._expr = sympy.powsimp(
                 sympy.expand_mul(self._expr * sympy.exp(sympy.Rational(delay) * self._s))
             )
+        if any(part.quantity._is_count for part in self._expr.atoms(StandIn) if part.has(self._s)):
+            raise UnsupportedError(f"{quantity._description} has no numeric distribution; use its moments")
         self.parts = tuple(compile(part.quantity) for part in self._expr.atoms(StandIn) if part.has(self._s))
         rate, high = getattr(quantity, "_decay_rate", sympy.S.Zero), getattr(quantity, "_upper_end", sympy.oo)
         self.decay = math.inf if rate == sympy.oo else float(number(rate)) * (1 - 1e-15)

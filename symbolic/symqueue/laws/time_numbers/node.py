@@ -13,6 +13,7 @@ from flint import arb, ctx
 from symqueue.algebra.balls import BallRing
 from symqueue.numerics.ball_arrays import Floats, fraction
 from symqueue.numerics.kinks import Expansion, Frame
+from symqueue.numerics.precision import flint_precision
 
 Stretches = list[tuple[Fraction, Any]]
 
@@ -125,8 +126,6 @@ def _number(expr: sympy.Expr, bits: int) -> arb:
 
 def rational(expr: sympy.Expr) -> Fraction:
     """A constant exactly, or if it is irrational, far beyond the current precision."""
-    from symqueue.numerics.precision import flint_precision
-
     if expr.is_Rational:
         return Fraction(expr.p, expr.q)
     with flint_precision(2 * ctx.prec):

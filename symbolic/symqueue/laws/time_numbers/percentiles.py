@@ -88,7 +88,7 @@ class Search:
             return Fraction(0)
         unit = self.law.unit
         if unit and unit > 1000 * (self.high - self.low):
-            atom = self.high - (self.high - self.law.low) % unit
+            atom = self.high - (self.high - self._origin) % unit
             if atom >= self.low:
                 return atom
         return guess if guess is not None and self.low < guess < self.high else self.high
