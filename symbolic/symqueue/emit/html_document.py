@@ -13,6 +13,8 @@ from symqueue.emit.tex_breaks import break_formula, split_terms
 from symqueue.emit.tex_metrics import width
 from symqueue.notation.latex_text import safe_label
 
+_PHONE = 14.0
+_BEFORE_A_STOP = re.compile(r"<math>(?:(?!</math>).)*</math>[.,;:)]+")
 _ROOM = 27.0  # ems of the widest piece; on a narrower screen a piece scrolls
 
 
@@ -27,7 +29,9 @@ def html_page(document: layout.Document, templates: Path | None = None) -> str:
         source=web_math.whole,
         ems=lambda f: width(f.tex),
     )
-    return render(environment, "document.html.j2", document=document)
+    page = render(environment, "document.html.j2", document=document)
+    # A browser would start a line with the punctuation that follows a formula.
+    return _BEFORE_A_STOP.sub(r'<span style="white-space: nowrap">\g<0></span>', page)
 
 
 def _pieces(part: layout.Formula | layout.Line, equation: layout.Equation | None = None) -> Markup:
@@ -36,6 +40,7 @@ def _pieces(part: layout.Formula | layout.Line, equation: layout.Equation | None
     pieces = []
     for index, term in enumerate(split_terms(line.formula.tex)):
         parts = [re.sub(r"^\\q?quad ", "", each) for each in break_formula(term, _ROOM)]
+        parts = [piece for each in parts for piece in split_terms(each, width(each) > _PHONE)]
         pieces += [
             (index in line.breaks and not place, "{}" * bool(index or place) + tex)
             for place, tex in enumerate(parts)

@@ -17,6 +17,7 @@ _ATTRIBUTES = {
     *("linethickness", "displaystyle", "scriptlevel", "movablelimits", "columnalign"),
 }
 _SCRIPTED = ("msub", "msup", "msubsup", "munder", "munderover")
+_BEFORE_A_SIGN = set("=<>≤≥≠([,")
 _LIMITS_BELOW = ("lim", "max", "min", "sup", "inf")
 
 
@@ -63,6 +64,8 @@ def _adjust(parent: Element, node: Element, display: bool) -> None:
         if below and display:
             parent.tag = "munder"
         node.attrib = {"lspace": "0.1em", "rspace": "0.17em" if below else "0"}
+    elif text == "−" and (place := list(parent).index(node)) and parent[place - 1].text in _BEFORE_A_SIGN:
+        node.attrib |= {"lspace": "0", "rspace": "0"}
     elif text in ("∞", "∂"):
         node.tag = "mi"
     elif text in ("′", "″", "‴") and parent.tag == "msup" and parent[1] is node:

@@ -50,10 +50,12 @@ def break_formula(tex: str, room: float, before: Sequence[int] = ()) -> list[str
     return lines
 
 
-def split_terms(tex: str) -> list[str]:
-    """The terms of a sum, each with the sign before it."""
+def split_terms(tex: str, in_brackets: bool = False) -> list[str]:
+    """The terms of a sum, each with the sign before it. With `in_brackets`, also in those of fixed size."""
     row = atoms(tex)
-    signs = [i for i, depth in enumerate(_depths(row)[:-1]) if depth == 0 and row[i].kind == "binary"]
+    stretched = accumulate((atom.command == r"\left") - (atom.command == r"\right") for atom in row)
+    depths = list(stretched) if in_brackets else _depths(row)[:-1]
+    signs = [index for index, depth in enumerate(depths) if depth == 0 and row[index].kind == "binary"]
     starts = [0, *(index for index in signs if row[index].tex in ("+", "-")), len(row)]
     return [_joined(row[start:end]) for start, end in pairwise(starts)]
 
