@@ -72,7 +72,7 @@ def barrier_crossing(d):
         .eq("b/(a + b)", by=d.limit())
     )
     d.conclude(driftless, library=RandomWalk(Normal(0, 1)).wald_approximation("a", "-b"), name="driftless")
-    unit_steps(d, exact)
+    unit_steps(d, exact, wald)
 
     d.text("Finally drop the lower barrier. Whatever the overshoots are,")
     bounded = (
@@ -87,17 +87,21 @@ def barrier_crossing(d):
     d.conclude(kingman, library=gaussian.kingman_bound("a"), name="kingman")
 
 
-def unit_steps(d, exact):
+def unit_steps(d, exact, wald):
     d.variable("k", "k >= 1", integer=True)
     d.variable("l", "l >= 1", integer=True)
-    d.text("Now let the steps be 1 with chance `p`, and otherwise -1. The rate `log((1 - p)/p)` fits, since")
-    unit = ["0 < p < 1/2", "P[X[1] == 1] == p", "P[X[1] == -1] == 1 - p"]
-    d.calc("p*exp(log((1 - p)/p)) + (1 - p)*exp(-log((1 - p)/p))", where=unit[0]).eq("1")
-    top = d.cite(NO_OVERSHOOT, "A(k, l) == ((1 - p)/p)**k", where=unit)
-    bottom = d.cite(NO_OVERSHOOT, "B(k, l) == ((1 - p)/p)**(-l)", where=unit)
-    d.text("So here the approximation is exact. It is the formula of the gambler's ruin.")
-    ruin = d.calc("up(k, l)", where=unit).eq(
-        "(((1 - p)/p)**l - 1)/(((1 - p)/p)**(k + l) - 1)", by=[exact, top, bottom]
+    d.variable("r", "r > 1")
+    unit = "P[abs(X[1]) == 1] == 1"
+    d.text("With steps of 1 and `-1` there is no overshoot to neglect.")
+    top = d.cite(NO_OVERSHOOT, "A(k, l) == exp(theta*k)", where=unit)
+    bottom = d.cite(NO_OVERSHOOT, "B(k, l) == exp(-theta*l)", where=unit)
+    d.text("So the approximation is exact.")
+    d.conclude(
+        d.calc("up(k, l)", where=unit).eq("V(theta, k, l)", by=[exact, top, bottom, wald]), name="unit"
     )
-    coin = RandomWalk(Discrete([1, -1], ["p", "1 - p"]))
+    d.text("If the odds are `r` to 1 on a step down, then `theta == log(r)`, since")
+    d.calc("(exp(log(r)) + r*exp(-log(r)))/(1 + r)").eq("1")
+    d.text("and the formula is that of the gambler's ruin.")
+    ruin = d.calc("V(log(r), k, l)").eq("(r**l - 1)/(r**(k + l) - 1)", by=wald)
+    coin = RandomWalk(Discrete([1, -1], ["1/(1 + r)", "r/(1 + r)"]))
     d.conclude(ruin, library=coin.exit_probability("k", "-l"), name="ruin")

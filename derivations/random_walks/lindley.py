@@ -6,13 +6,14 @@ from ._chapter import NOTES
 
 ORDER = Fact(
     "service in order of arrival",
-    "A customer waits for what is left of the previous customer's sojourn, if anything is. The first waits 0.",
+    "A customer waits for what is left of the previous sojourn, if anything is. The first waits 0.",
 )
 RECORDS = Fact("the meaning of a running minimum")
 INDUCTION = Fact("induction on the customers", "Two sequences with one recursion and one start are equal.")
 DUALITY = Fact(
     "the duality principle",
-    "Reversing the first `n` steps leaves their law unchanged, and turns the rise from the minimum into the maximum.",
+    "Reversing the first `n` steps leaves their law unchanged, "
+    "and turns the rise from the minimum into the maximum.",
 )
 PASSAGE = Fact("the meaning of a first passage", "The start at 0 does not reach a level `c > 0`.")
 CONTINUITY = Fact("the continuity of probability", "The events `T(c) <= n` increase with `n`.")
@@ -20,6 +21,7 @@ UNBOUNDED = Fact(
     "the strong law and the Chung–Fuchs theorem",
     "A walk whose drift is positive, or is 0 while its steps are not all 0, has no upper bound.",
 )
+LEVEL_ZERO = Fact("the meaning of a wait and of a first passage")
 DEGENERATE = Fact("the path of a walk that cannot rise", "No step is positive, so no customer ever waits.")
 
 
@@ -43,11 +45,13 @@ def lindley(d):
     walk = d.define("S[n] == Sum(U[k], (k, 1, n))", "the random walk after `n` steps", name="walk")
     d.text(
         """The least of `S[0] == 0` and the next `n` sums is `L[n]`, and the greatest is `M[n]`. The first
-        step that takes the walk to `c` or above is `T(c)`."""
+        step that takes the walk to `c` or above is `T(c)`. A step rises with the chance"""
     )
+    d.define("r == P[U[1] > 0]")
 
     d.proof()
     order = d.cite(ORDER, "W[n + 1] == max(W[n] + Y[n] - X[n + 1], 0)")
+    d.text("That is Lindley's recursion.")
     recursion = d.calc("W[n + 1]").eq("max(W[n] + U[n], 0)", by=[order, step])
     d.conclude(recursion, name="recursion")
     lowest = d.cite(RECORDS, "L[n] == min(L[n - 1], S[n])")
@@ -80,18 +84,18 @@ def lindley(d):
         .eq("lim(P[T(c) <= n], n, oo)", by=tail)
         .eq("P[T(c) < oo]", by=ever)
     )
-    rises = d.define("r == P[U[1] > 0]", name="rises")
     overloaded = ["E[U[1]] >= 0", "r > 0"]
     certain = d.cite(UNBOUNDED, "P[T(c) < oo] == 1", where=overloaded)
     d.text("So unless the mean service is shorter than the mean gap, the waits exceed every bound.")
     d.conclude(d.calc(limit.lhs, where=overloaded).eq("1", by=[limit, certain]), name="unstable")
-    slips(d, limit, rises)
+    slips(d, limit)
 
 
-def slips(d, limit, rises):
-    d.text(f"The one exception is a walk for which the chance {rises} of a rise is 0.")
+def slips(d, limit):
+    d.text("The one exception is a walk that cannot rise.")
     never = d.cite(DEGENERATE, "W[n] == 0", where="r == 0")
     no_passage = d.cite(DEGENERATE, "P[T(c) < oo] == 0", where="r == 0")
+    d.text("Such a queue is stable even at load 1.")
     idle = d.calc("E[W[n]]", where="r == 0").eq("0", by=never)
     d.conclude(idle, library=GIG1(Deterministic(1), Deterministic(1)).waiting_time.mean(), name="clockwork")
     d.slip(
@@ -102,11 +106,12 @@ def slips(d, limit, rises):
         where="r == 0",
     )
     d.text(
-        "The level 0 is another exception. Every wait reaches it, but a walk that starts downwards has not."
+        "The level 0 is another exception. Every wait reaches it, but a walk that starts downwards has not. "
+        "Let a step fall with the chance"
     )
-    at_zero = d.cite(ORDER, "P[W[2] >= 0] == 1")
-    falls = d.define("f == P[U[1] < 0]")
-    first_step = d.cite(Fact("the meaning of a first passage"), "P[T(0) <= 1] == 1 - f", given=falls)
+    d.define("f == P[U[1] < 0]")
+    at_zero = d.cite(LEVEL_ZERO, "P[W[2] >= 0] == 1")
+    first_step = d.cite(LEVEL_ZERO, "P[T(0) <= 1] == 1 - f")
     d.slip(
         "Proposition 1.3 of the notes allows `c == 0`, where it needs `c > 0`. Take the second customer.",
         "P[W[2] >= 0] == P[T(0) <= 1]",

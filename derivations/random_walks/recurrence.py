@@ -15,7 +15,7 @@ OVERSHOOT = Fact(
     "The walk stops either below 0, and then not below `-M`, or else above `j`.",
 )
 INCLUSION = Fact("the monotonicity of probability", "A walk that stops below 0 has been there.")
-NO_OVERSHOOT = Fact("the law of unit steps", "The walk stops at -1 or at `k + 1`.")
+NO_OVERSHOOT = Fact("the law of unit steps", "The walk stops at `-1` or at `k + 1`.")
 
 
 @derivation("A fair walk returns", label="Proposition 2.1", source=NOTES)
@@ -53,7 +53,8 @@ def recurrence(d):
     certain = d.calc("h").ge("lim((j - i)/(j + M), j, oo)", by=d.limit(below)).eq("1", by=d.limit())
     d.conclude(certain, name="certain")
     d.text(
-        """By symmetry the walk also rises above 0 from any start below. It cannot cross without landing
+        """So it surely goes below 0. By symmetry the walk also rises above 0 from any start below.
+        It cannot cross without landing
         within `M` of 0, so it visits that finite set for ever, and is recurrent. With a drift it is not,
         by the strong law of large numbers."""
     )

@@ -21,6 +21,9 @@ def spitzer(d):
     d.variable("n", "n >= 1", integer=True)
     d.text("Let the steps have a finite mean, and write the positive part of a sum as")
     part = d.define("plus(n) == I[S[n] > 0]*S[n]", "the positive part of `S[n]`", latex="S_{#1}^{+}")
+    d.text("An example will use the chances")
+    d.define("p == P[U[1] == 1]")
+    d.define("q == P[U[1] == -1]")
 
     d.proof()
     record = d.cite(RECORDS, "M[n] == max(M[n - 1], S[n])")
@@ -56,9 +59,7 @@ def spitzer(d):
     wait = d.calc("E[W[n + 1]]").eq("E[M[n]]", by=lindley["mean"]).eq(identity.rhs, by=identity)
     wait = d.conclude(wait, name="wait")
 
-    d.text("For an example let arrivals come one unit apart, and let a service take 2 units or none. Put")
-    d.define("p == P[U[1] == 1]")
-    d.define("q == P[U[1] == -1]")
+    d.text("For an example let arrivals come one unit apart, and let a service take 2 units or none.")
     unit = "p + q == 1"
     one = d.cite(UNIT_STEPS, "E[plus(1)] == p", where=unit)
     two = d.cite(UNIT_STEPS, "E[plus(2)] == 2*p**2", where=unit)

@@ -70,7 +70,7 @@ def busy_period_moments(d, queue):
         ("E[d**2]", "2*(phi(s) - 1 + E[d]*s)/s**2", "mu2/(1 - rho)**3"),
         (
             "E[d**3]",
-            "6*(1 - E[d]*s + E[d**2]*s**2/2 - phi(s))/s**3",
+            "(6 - 6*E[d]*s + 3*E[d**2]*s**2 - 6*phi(s))/s**3",
             "mu3/(1 - rho)**4 + 3*b*mu2**2/(1 - rho)**5",
         ),
     ]

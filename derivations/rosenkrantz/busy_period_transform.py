@@ -35,6 +35,12 @@ def busy_period_transform(d, queue):
         """Let `phi(s)` be the transform of the busy period, and let `T(s)` be the least root `w` of
         Takács's equation `w == psi(s + b - b*w)`."""
     )
+    if queue is QUEUE:
+        d.text("For exponential service at rate `nu` the inverse will turn out to be")
+        d.variable("nu", "nu > 0")
+        quadratic = d.define(
+            "A(s, nu) == (s + b - nu + sqrt((b + nu + s)**2 - 4*b*nu))/2", latex=r"\alpha_{#2}(#1)"
+        )
 
     d.proof()
     end = d.cite(
@@ -75,10 +81,12 @@ def busy_period_transform(d, queue):
 
     d.text("Conversely, that equation has no other root that could be the transform.")
     d.cite(LEAST_ROOT, "0 < T(s) <= 1")
+    d.text("For the exponent takes `s + b - b*T(s)` back to `s`,")
     root = d.calc("T(s)").eq("psi(s + b - b*T(s))", by=d.model(), why="its equation")
     back = (
         d.calc("lam(s + b - b*T(s))").eq("b*psi(s + b - b*T(s)) + s - b*T(s)", by=exponent).eq("s", by=root)
     )
+    d.text("and so the root is the transform.")
     same = (
         d.calc("phi(s)")
         .eq("phi(lam(s + b - b*T(s)))", by=back)
@@ -87,17 +95,15 @@ def busy_period_transform(d, queue):
     )
     d.conclude(same, library=queue.busy_period.lst(s), name="root")
     if queue is QUEUE:
-        exponential_service(d, queue, s)
+        exponential_service(d, queue, s, quadratic)
 
 
-def exponential_service(d, queue, s):
-    d.variable("nu", "nu > 0")
+def exponential_service(d, queue, s, root):
     d.text(
         """With exponential service at rate `nu` the transform is `nu/(nu + alpha)`, and inverting the
-        exponent means solving a quadratic. Its positive root is"""
+        exponent means solving a quadratic. Its positive root is `A(s, nu)`:"""
     )
-    root = d.define("A(s, nu) == (s + b - nu + sqrt((b + nu + s)**2 - 4*b*nu))/2", latex=r"\alpha_{#2}(#1)")
-    d.text("Indeed the exponent there is `s`, and the service transform there is the closed form.")
     d.calc("b*(nu/(nu + A(s, nu)) - 1) + A(s, nu)").eq("s", by=root)
+    d.text("The service transform at that root is the transform of the busy period.")
     closed = d.calc("nu/(nu + A(s, nu))").eq("(b + nu + s - sqrt((b + nu + s)**2 - 4*b*nu))/(2*b)", by=root)
     d.conclude(closed, library=MG1(queue.arrival_rate, Exponential("nu")).busy_period.lst(s), name="mm1")

@@ -10,11 +10,13 @@ from symqueue import (
     MG1,
     Deterministic,
     Discrete,
+    Empirical,
     Erlang,
     Exponential,
     Gamma,
     General,
     Hyperexponential,
+    Lognormal,
     Lomax,
     PhaseType,
     SymqueueError,
@@ -110,6 +112,9 @@ def test_the_stationary_wait_agrees_with_the_chain_of_stages(gap, ended):
         found @ (counts * (counts + 1)) / 16, rel=1e-9
     )
     assert queue.sojourn_time.lst(1, digits=12) == pytest.approx(found @ 0.8 ** (counts + 4), rel=1e-9)
+    times = np.array([0, 0.7, 6])
+    tail = stats.poisson.cdf(counts - 1, 4 * times[:, None]) @ found
+    assert queue.waiting_time.sf(times) == pytest.approx(tail, rel=1e-8)
     little = (found @ counts / 4 + 1) / float(gap.mean())
     assert queue.number_in_system.mean(digits=12) == pytest.approx(little, rel=1e-9)
 
@@ -120,6 +125,11 @@ def test_erlang_arrivals_to_a_fixed_service_wait_as_in_the_many_server_queue():
     expected = (stats.poisson.pmf(3 * rounds + extra, rate * rounds) * extra / rounds).sum() / rate
     wait = GIG1(Erlang(3, rate), Deterministic(1)).waiting_time
     assert wait.mean(digits=12) == pytest.approx(expected, rel=1e-11)
+    # Nobody waits if fewer than 3 are present, and the Poisson sums give that chance as well.
+    no_wait = np.exp(-(stats.poisson.sf(3 * rounds - 1, rate * rounds) / rounds).sum())
+    assert wait.cdf([0, 1e-7]) == pytest.approx([no_wait] * 2, rel=1e-6)
+    times = np.linspace(0, 16, 129)
+    assert integrate.simpson(wait.sf(times), x=times) == pytest.approx(expected, rel=1e-4)
 
 
 def test_a_lattice_wait_agrees_with_its_chain():
@@ -127,6 +137,7 @@ def test_a_lattice_wait_agrees_with_its_chain():
     queue = GIG1(Deterministic(1.5), Discrete([(value + 3) / 2 for value in step], list(step.values())))
     chances, values = stationary_wait(step, 500), np.arange(500) / 2
     assert queue.waiting_time.moment(2, digits=12) == pytest.approx(chances @ values**2, rel=1e-9)
+    assert queue.waiting_time.sf([0, 3.2]) == pytest.approx([chances[values > t].sum() for t in (0, 3.2)])
     assert float(SpitzerSum(queue._step, None)) == pytest.approx(chances @ values, rel=1e-9)
 
 
@@ -136,6 +147,7 @@ def test_a_lattice_wait_agrees_with_its_chain():
         GIG1(Hyperexponential([0.5, 0.5], [0.5, 2]), Gamma(2.5, 3)),
         GIG1(Uniform(0.5, 2), PhaseType([1, 0, 0], [[-4, 4, 0], [0, -4, 4], [1, 0, -4]])),
         GIG1(Erlang(2, 2), Lomax(3.5, 1)),
+        GIG1(Lognormal(0, 0.5), Erlang(2, 2.5)),
     ],
     ids=repr,
 )
@@ -153,6 +165,17 @@ def test_the_mean_by_spitzers_series_agrees_with_a_fine_lattice():
 
     wait = GIG1(Uniform(0, 2), Uniform(0, 1)).waiting_time
     assert wait.mean(digits=8) == pytest.approx((4 * on_grid(40) - on_grid(20)) / 3, rel=1e-6)
+
+
+def test_measured_times_on_both_sides():
+    gaps, services = [1, 2.5, 3, 0.5], [0.25, 1, 2.5]
+    steps, counts = np.unique(np.subtract.outer(services, gaps) * 4, return_counts=True)
+    expected = (
+        stationary_wait(dict(zip(steps.astype(int), counts / 12, strict=True)), 400) @ np.arange(400) / 4
+    )
+    assert GIG1(Empirical(gaps), Empirical(services)).waiting_time.mean(digits=9) == pytest.approx(expected)
+    off_grid = GIG1(Empirical(np.array(gaps) + 1e-9), Empirical(services))
+    assert off_grid.waiting_time.mean(digits=4) == pytest.approx(expected, rel=1e-4)
 
 
 def test_poisson_arrivals_give_the_plain_queue():

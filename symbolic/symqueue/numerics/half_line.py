@@ -16,10 +16,13 @@ _OCTAVES = 150
 
 
 class HalfLine:
-    """Integrates `function` to within `tolerance`, in at most `budget` evaluations. `scale` is its width."""
+    """Integrates `function` of a list, to within `tolerance`, in at most `budget` evaluations.
+
+    `scale` is where the function does most of its changing.
+    """
 
     def __init__(
-        self, function: Callable[[arb], arb], scale: arb, tolerance: arb, digits: int, budget: int
+        self, function: Callable[[list[arb]], list[arb]], scale: arb, tolerance: arb, digits: int, budget: int
     ) -> None:
         self.function, self.scale, self.tolerance, self.budget = function, scale, tolerance, budget
         order = 20 + digits
@@ -62,7 +65,7 @@ class HalfLine:
                 raise AccuracyError("the integral converges too slowly")
             self.budget = budget
             nodes = [(left + width * (x + 1) / 2).mid() for x, _ in self.rule]
-            values = [self.function(node) for node in nodes]
+            values = self.function(nodes)
             if not all(value.rad() * width < self.tolerance / 100 for value in values):
                 raise AccuracyError("the integrand could not be evaluated")
             values = [value.mid() for value in values]

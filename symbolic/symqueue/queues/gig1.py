@@ -119,7 +119,7 @@ class GIG1(Walking):
         if isinstance(wait, KnownMean):
             return KnownMean(lambda: wait.value() + self.service._moment(1), wait._reason, is_count=False)
         if isinstance(wait, RationalTime) and form:
-            return RationalTime(form.top, wait.bottom, self._symbols)
+            return RationalTime(self._step, form.top, wait.bottom)
         return self.service if wait == Deterministic(0) else Total(wait, self.service)
 
     def _count(self, name: str, time: Quantity) -> Quantity:

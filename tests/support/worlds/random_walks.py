@@ -1,7 +1,7 @@
 """Walks on the integers: every short path, the absorbing chain, and long paths by simulation."""
 
 import numpy as np
-from scipy import optimize
+from scipy import optimize, stats
 
 from support.evaluation import World, along, history
 from support.walks import every_path, exit_law, stationary_wait
@@ -18,6 +18,8 @@ def worlds(name):
     if name == "recurrence":
         fair, coin = {-2: 0.25, -1: 0.25, 1: 0.375, 3: 0.125}, {-1: 0.5, 1: 0.5}
         return [martingale_walk(fair), stopped(fair), stopped(coin)]
+    if name in ("wiener_hopf", "erlang_queue"):
+        return [two_stages(), lattice_queue()] if name == "wiener_hopf" else [two_stages()]
     return [between_barriers(SKEWED), between_barriers(UNIT)]
 
 
@@ -55,6 +57,45 @@ def without_drift():
     steps = np.vstack([steps, -steps])
     names = {"U": lambda n: steps[:, n - 1], "T": first_passage(sums_of(steps))}
     return World(names, {"n": [1], "c": [1]}, np.ones(len(steps)), tolerance=0.03, far=2000)
+
+
+def two_stages(rate=1.0, speed=2.0):
+    """E2/E2/1 by the chain of the stages that an arrival finds. `W` is their mean length."""
+    ended = stats.nbinom.pmf(np.arange(150), 2, rate / (rate + speed))
+    found, stages = stationary_wait({2 - j: chance for j, chance in enumerate(ended)}, 150), np.arange(150)
+
+    def transform(s):
+        return found @ (speed / (speed + s)) ** stages
+
+    roots = np.roots(np.polysub(np.poly([rate, rate, -speed, -speed]), [(rate * speed) ** 2]))
+    left = -roots[roots.real < -1e-9].real
+    names = {"a1": 2 / rate, "b1": 2 / speed, "lambda": rate, "w": transform, "wait": transform, "K": 2}
+    poles = {"mu": _Rate(speed), "eta": lambda k: left[k - 1]}
+    return World(names | poles | {"W": stages / speed}, {"s": [0.3]}, found, tolerance=1e-6, near=1e-8)
+
+
+class _Rate(float):
+    """A number for `mu`, and the same number for each `mu[k]`."""
+
+    def __call__(self, k):
+        return float(self)
+
+
+def lattice_queue(service=(0, 3), gap=(1, 3)):
+    steps = np.subtract.outer(service, gap).ravel()
+    waits = stationary_wait(dict.fromkeys(steps.tolist(), 0.25), 300)
+    names = {
+        "W": np.repeat(np.arange(300), 4),
+        "U": np.tile(steps, 300),
+        "w": lambda s: waits @ np.exp(-s * np.arange(300)),
+        "a": lambda s: np.exp(-s * np.array(gap)).mean(),
+        "b": lambda s: np.exp(-s * np.array(service)).mean(),
+        "a1": np.mean(gap),
+        "b1": np.mean(service),
+        "va": np.var(gap),
+        "vb": np.var(service),
+    }
+    return World(names, {"s": [0.3, 0.7j]}, np.repeat(waits, 4) / 4)
 
 
 def short_walk(step):
@@ -99,7 +140,6 @@ def between_barriers(step):
 
     names = {
         "theta": theta,
-        "p": step[1],
         "X": lambda n: steps[:, n - 1],
         "S": along(sums),
         "F": history(sums),
@@ -108,5 +148,5 @@ def between_barriers(step):
         "A": lambda a, b: on_leaving(a, b, True)[1],
         "B": lambda a, b: on_leaving(a, b, False)[1],
     }
-    points = {"n": [0, 2], "a": [1, 4], "b": [3], "k": [1, 4], "l": [3]}
+    points = {"n": [0, 2], "a": [1, 4], "b": [3], "k": [1, 4], "l": [3], "r": [3]}
     return World(names, points, np.outer(weights, maximum).ravel(), far=300)

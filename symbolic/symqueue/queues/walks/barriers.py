@@ -14,7 +14,7 @@ MAX_SYMBOLIC_STATES = 60
 def exit_probability(step: Step, upper: sympy.Expr, lower: sympy.Expr) -> sympy.Expr:
     if step.lattice is None:
         raise UnsupportedError(
-            f"the exit probability is exact for steps with finitely many rational values, which {step} "
+            f"the exit probability is exact for steps with up to 1,000 rational values, which {step} "
             "is not; wald_approximation(upper, lower) neglects the overshoot instead"
         )
     span, atoms = step.lattice

@@ -10,9 +10,59 @@ from flint import acb, arb
 
 from symqueue.algebra.balls import BallRing
 from symqueue.algebra.named_number import as_float
+from symqueue.laws.empirical import Empirical
+from symqueue.laws.law import Law
 from symqueue.numerics.precision import flint_precision
 
 Function = Callable[[acb], acb]
+
+
+def is_elementary(expr: sympy.Expr, x: sympy.Symbol) -> bool:
+    """Whether `compiled` needs no help from SymPy."""
+    return all(isinstance(f, sympy.exp | sympy.expint) or not f.has(x) for f in expr.atoms(sympy.Function))
+
+
+def in_floats(law: Law) -> Function:
+    import numpy as np
+
+    from symqueue.laws.time_numbers.structure import Compiler
+    from symqueue.numerics.ball_arrays import Floats
+
+    node = Compiler()(law)
+
+    def value(point: acb) -> acb:
+        with np.errstate(all="ignore"):
+            return node.transform(Floats.of([point])).item(0).mid()
+
+    return value
+
+
+def on_the_axis(law: Law, bits: int) -> Callable[[list[arb]], list[acb]]:
+    """The transform of `law` at i times each point."""
+    import numpy as np
+
+    from symqueue.laws.time_numbers.structure import Compiler
+    from symqueue.numerics.ball_arrays import Floats, Precise
+
+    s = sympy.Dummy("s")
+    formula = law._closed_form(s)
+    if is_elementary(formula, s):
+        function = compiled(formula, s, bits)
+        return lambda points: [function(acb(0, t)) for t in points]
+    node, arithmetic = Compiler()(law), Floats if isinstance(law, Empirical) else Precise
+
+    def values(points: list[arb], working: int = bits) -> list[acb]:
+        with np.errstate(all="ignore"), flint_precision(working):
+            tails = node.tail(arithmetic.of([acb(0, t) for t in points]))
+        found = [1 - acb(0, t) * tails.item(k) for k, t in enumerate(points)]
+        # A series that cancels needs more precision.
+        lost = [k for k, value in enumerate(found) if not value.rad() < arb((1, -bits // 2))]
+        if lost and arithmetic is Precise and working < 16 * bits:
+            for k, value in zip(lost, values([points[k] for k in lost], 2 * working), strict=True):
+                found[k] = value
+        return found
+
+    return values
 
 
 def compiled(expr: sympy.Expr, x: sympy.Symbol, bits: int) -> Function:

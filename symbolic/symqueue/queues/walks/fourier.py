@@ -16,15 +16,15 @@ from symqueue.algebra.balls import BallRing
 from symqueue.algebra.named_number import NamedNumber, as_float
 from symqueue.algebra.series import Element, Ring
 from symqueue.errors import AccuracyError, UnsupportedError
-from symqueue.laws.standin import resolved
+from symqueue.laws.empirical import Empirical
 from symqueue.numerics.half_line import HalfLine
 from symqueue.numerics.precision import flint_precision
-from symqueue.queues.walks.complex_values import compiled
-from symqueue.queues.walks.step import S, Step
+from symqueue.queues.walks.complex_values import on_the_axis
+from symqueue.queues.walks.step import Step
 
 DEFAULT_DIGITS = 12
 MAX_DIGITS = 40
-_BUDGET = 150_000
+_BUDGET = 100_000
 
 
 class SpitzerSum(NamedNumber):
@@ -72,9 +72,15 @@ def _estimate(step: Step, n: int | None, digits: int) -> arb:
     advice = f"Spitzer's sum for a step of {step} did not reach {digits} digits; ask for fewer with digits="
     if digits > MAX_DIGITS:
         raise AccuracyError(f"{advice}, at most {MAX_DIGITS}")
-    if n is None and step.lattice:
-        return _on_lattice(step, digits, advice)
-    bits = 4 * digits + 140
+    if n is None:
+        from symqueue.queues.walks.lattice_series import discrete_series, is_discrete
+
+        if is_discrete(step.up) and is_discrete(step.down):
+            with flint_precision(80):
+                if (found := discrete_series(step, digits)) is None:
+                    raise AccuracyError(advice)
+            return found
+    bits = 6 * digits + 90
     with flint_precision(bits):
         ring = BallRing(bits)
         size = abs(ring.element(step.up._moment(1))) + abs(ring.element(step.down._moment(1)))
@@ -82,11 +88,14 @@ def _estimate(step: Step, n: int | None, digits: int) -> arb:
             size = ring.element(step.variance + step.drift**2).sqrt()
         integrand, offset = _integrand(step, n, ring)
         guess = size / 10
+        # Each evaluation of a sample's transform runs over the sample.
+        sizes = [len(law._values) for law in (step.up, step.down) if isinstance(law, Empirical)]
+        budget = min([_BUDGET, *(max(3_000, 30_000_000 // size) for size in sizes)])
         for _ in range(4):
             tolerance = guess / 10**digits
             try:
                 value = (
-                    HalfLine(integrand, 1 / size, tolerance, digits, _BUDGET).integral() / arb.pi() + offset
+                    HalfLine(integrand, 1 / size, tolerance, digits, budget).integral() / arb.pi() + offset
                 )
             except AccuracyError:
                 break
@@ -96,39 +105,22 @@ def _estimate(step: Step, n: int | None, digits: int) -> arb:
     raise AccuracyError(advice)
 
 
-def _integrand(step: Step, n: int | None, ring: BallRing) -> tuple[Callable[[arb], arb], arb]:
-    transform = compiled(resolved(step.transform(S)), S, ring.bits)
+def _integrand(step: Step, n: int | None, ring: BallRing) -> tuple[Callable[[list[arb]], list[arb]], arb]:
+    up, down = (on_the_axis(law, ring.bits) for law in (step.up, step.down))
     drift = ring.element(step.drift)
-    if n is not None:
-        powers = acb_poly([0, *(fmpq(1, k) for k in range(1, n + 1))])
-        harmonic = powers(1).real
-        return lambda t: (harmonic - powers(transform(acb(0, t)).mid()).real) / t**2, n * drift / 2
+    powers = acb_poly([0, *(fmpq(1, k) for k in range(1, (n or 0) + 1))])
+    harmonic = powers(1).real
 
-    # The whole series, less that of a walk with the same drift whose steps are minus an exponential.
-    def whole(t: arb) -> arb:
-        return (abs(1 - transform(acb(0, t))) * (1 + 1 / (drift * t) ** 2).sqrt()).log() / t**2
+    def partial(t: arb, f: acb) -> arb:
+        # Within the unit disc the polynomial's slope is at most n, which balls would overstate.
+        return harmonic - powers(f.mid()).real + arb(0, 1) * f.rad() * (n or 0)
 
-    return whole, (drift**2 - ring.element(step.variance)) / (4 * drift)
+    def whole(t: arb, f: acb) -> arb:
+        # The series, less that of a walk with the same drift whose steps are minus an exponential.
+        return (abs(1 - f) * (1 + 1 / (drift * t) ** 2).sqrt()).log()
 
+    def integrand(points: list[arb]) -> list[arb]:
+        values = zip(points, up(points), down(points), strict=True)
+        return [(whole if n is None else partial)(t, b * a.conjugate()) / t**2 for t, b, a in values]
 
-def _on_lattice(step: Step, digits: int, advice: str) -> arb:
-    """The terms of -log(1 - E[z**U]) are the sums of P(S_k = j)/k. A circle outside 1 keeps clear of its zeros."""
-    import numpy as np
-
-    from symqueue.queues.walks.adjustment import adjustment_coefficient
-
-    assert step.lattice is not None
-    span, atoms = step.lattice
-    tilt = float(adjustment_coefficient(step) * span) / 2
-    values = np.array(list(atoms))
-    weights = np.array([float(prob) for prob in atoms.values()]) * np.exp(tilt * values)
-    size, previous = 1 << max(8, int(4 * np.ptp(values)).bit_length(), int(30 / tilt).bit_length()), None
-    while size <= 1 << 23:
-        table = np.zeros(size)
-        table[values % size] = weights
-        visits = np.fft.irfft(-np.log1p(-np.fft.rfft(table)))[: size // 2]
-        mean = float(np.arange(size // 2) * np.exp(-tilt * np.arange(size // 2)) @ visits)
-        if previous is not None and (error := abs(mean - previous) + 4e-15 * abs(mean)) < mean / 10**digits:
-            return arb(mean, error) * fmpq(span.p, span.q)
-        size, previous = 2 * size, mean
-    raise AccuracyError(advice)
+    return integrand, (drift**2 - ring.element(step.variance)) / (4 * drift) if n is None else n * drift / 2

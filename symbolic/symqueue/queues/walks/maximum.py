@@ -34,6 +34,8 @@ class Maximum(Quantity):
 
     def __init__(self, step: Step, n: int) -> None:
         self.step, self.n, self._symbols = step, n, step.symbols
+        self._decay_rate = step.up._decay_rate
+        self._upper_end = n * (step.up._upper_end - step.down._lower_end)
 
     def _series(self, ring: Ring, length: int) -> Series:
         if self.n == 0 or length == 1:

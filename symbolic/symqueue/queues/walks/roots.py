@@ -12,13 +12,13 @@ from symqueue.errors import AccuracyError, UnsupportedError
 from symqueue.laws.law import Law
 from symqueue.laws.parameters import Conditions
 from symqueue.numerics.precision import flint_precision
-from symqueue.queues.walks.complex_values import Function, compiled
+from symqueue.queues.walks.complex_values import Function, compiled, in_floats, is_elementary
 from symqueue.queues.walks.step import Rational, S
 
 Side = Callable[[acb], bool]
 Roots = Callable[[int], list[acb]]
 
-_BITS = 200
+_BITS = 128
 _SWEEPS = 400
 
 
@@ -117,11 +117,25 @@ def roots_against(form: Rational, other: Law, *, has_zero: bool) -> Roots:
     below, above = form.bottom.xreplace({S: -S}), form.top.xreplace({S: -S}) * other._closed_form(S)
     known: dict[int, list[acb]] = {}
 
+    def rough(parts: list[Function], bits: int) -> list[Function]:
+        """Where the transform is slow to evaluate, floats serve until the roots are nearly found."""
+        if is_elementary(above, S):
+            return parts
+        transform, top = in_floats(other), compiled(form.top.xreplace({S: -S}), S, bits)
+
+        def value(x: acb) -> acb:
+            return top(x) * transform(x)
+
+        def slope(x: acb) -> acb:
+            return (value(x + x.real * 1e-6) - value(x - x.real * 1e-6)) / (x.real * 2e-6)
+
+        return [parts[0], parts[1], value, slope]
+
     def solve(bits: int) -> list[acb]:
         for working in (bits + 64, 2 * bits + 400, 4 * bits + 3000):
             with flint_precision(working):
                 parts = [compiled(e, S, working) for e in (below, below.diff(S), above, above.diff(S))]
-                start = known[max(known)] if known else _followed(form, parts, has_zero)
+                start = known[max(known)] if known else _followed(form, rough(parts, working), has_zero)
                 roots = _polished(start, parts, arb(1), bits + 8, deflate=True)
                 if roots is not None and all(root.real > 0 for root in roots):
                     radius = arb(0, (1, -bits - 4))
@@ -142,7 +156,8 @@ def _followed(form: Rational, parts: list[Function], has_zero: bool) -> list[acb
     ]
     for weight in (0.3, 0.7, 0.95):
         roots = _polished(roots, parts, arb(weight), 12, deflate=False, patient=True) or roots
-    return sorted(roots, key=lambda root: float(abs(root)))[has_zero:]
+    roots = sorted(roots, key=lambda root: float(abs(root)))[has_zero:]
+    return _polished(roots, parts, arb(1), 36, deflate=True, patient=True) or roots
 
 
 def _cosine(pole: sympy.Expr) -> float:
@@ -152,7 +167,7 @@ def _cosine(pole: sympy.Expr) -> float:
 def _polished(
     start: list[acb], parts: list[Function], weight: arb, bits: int, *, deflate: bool, patient: bool = False
 ) -> list[acb] | None:
-    """Aberth's iteration: Newton's method, with each root repelled by the others and kept right of the axis."""
+    """Aberth's iteration: Newton's, with each root repelled by the others and kept right of the axis."""
     roots = [root.mid() for root in start]
     for _ in range(30 if patient else _SWEEPS):
         settled = True

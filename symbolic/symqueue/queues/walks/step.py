@@ -8,12 +8,13 @@ import sympy
 
 from symqueue.errors import UnsupportedError
 from symqueue.laws.discrete import Deterministic
+from symqueue.laws.empirical import Empirical
 from symqueue.laws.law import Law
 from symqueue.laws.normal import Normal
 from symqueue.laws.sums import Negated, Sum
 
 NOTHING = Deterministic(0)
-MAX_ATOMS = 200_000
+MAX_ATOMS = 100_000
 S = sympy.Dummy("s")
 
 Atoms = dict[sympy.Expr, sympy.Expr]
@@ -55,7 +56,9 @@ def rational_form(law: Law) -> Rational | None:
 
 
 def atoms_of(law: Law) -> Atoms | None:
-    """The values of a law that has finitely many, with their probabilities."""
+    """The values of a law that has few enough to list, with their probabilities."""
+    if isinstance(law, Empirical) and len(law._values) > MAX_ATOMS // 100:
+        return None
     if hasattr(type(law), "_atoms"):
         return _gathered(law._atoms)
     if isinstance(law, Negated):
@@ -73,9 +76,9 @@ def atoms_of(law: Law) -> Atoms | None:
         return _gathered(
             [(value, weight * prob) for weight, part in weighted for value, prob in part.items()]
         )
-    total = found[0]
+    total: Atoms | None = found[0]
     for part in found[1:]:
-        total = _added(total, part, 1)
+        total = total and _added(total, part, 1)
     return total
 
 
@@ -86,12 +89,9 @@ def _gathered(pairs: list[tuple[sympy.Expr, sympy.Expr]]) -> Atoms:
     return atoms
 
 
-def _added(left: Atoms, right: Atoms, sign: int) -> Atoms:
+def _added(left: Atoms, right: Atoms, sign: int) -> Atoms | None:
     if len(left) * len(right) > MAX_ATOMS:
-        raise UnsupportedError(
-            f"exact results for discrete laws are limited to {MAX_ATOMS:,} pairs of values; "
-            "round the values to a coarser grid"
-        )
+        return None
     return _gathered([(x + sign * y, p * q) for (x, p), (y, q) in product(left.items(), right.items())])
 
 

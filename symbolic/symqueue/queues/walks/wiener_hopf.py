@@ -1,72 +1,110 @@
 """The maximum of the whole walk, which is the stationary wait, by the Wiener-Hopf factorisation."""
 
+from functools import cache, cached_property
+from importlib import import_module
+
 import sympy
 
+from symqueue.algebra.balls import BallRing
+from symqueue.algebra.named_number import NamedNumber
+from symqueue.algebra.taylor import taylor
 from symqueue.errors import UnsupportedError
 from symqueue.laws.branching import BusyPeriod
+from symqueue.laws.compose import Choice, RandomSum
+from symqueue.laws.counts import Geometric
+from symqueue.laws.discrete import Deterministic
 from symqueue.laws.parameters import Conditions
 from symqueue.laws.quantity import Quantity
-from symqueue.queues.walks.adjustment import has_exponential_rise
+from symqueue.queues.walks.adjustment import adjustment_coefficient, has_exponential_rise
 from symqueue.queues.walks.roots import factors_on, real_factors, roots_against
 from symqueue.queues.walks.step import Rational, S, Step
 
 MAX_LATTICE_ROOTS = 120
 
 
-class RationalTime(Quantity):
-    """A time whose transform is top/bottom, two polynomials in `S` that are 1 at 0."""
+class _Stationary(Quantity):
+    def __init__(self, step: Step) -> None:
+        self.step, self._symbols = step, step.symbols
 
-    def __init__(self, top: sympy.Expr, bottom: sympy.Expr, symbols: frozenset[sympy.Symbol]) -> None:
-        self.top, self.bottom, self._symbols = top, bottom, symbols
+    @cached_property
+    def _decay_rate(self) -> sympy.Expr:
+        """The adjustment coefficient, or where there is none, the service time's own rate."""
+        try:
+            return adjustment_coefficient(self.step)
+        except UnsupportedError:
+            return self.step.up._decay_rate
+
+    def _converges_at(self, x: sympy.Expr) -> bool:
+        return bool((self._decay_rate + x).evalf(30) > 0)
+
+
+class RationalTime(_Stationary):
+    """A wait or a sojourn whose transform is top/bottom, two polynomials in `S` that are 1 at 0."""
+
+    def __init__(self, step: Step, top: sympy.Expr, bottom: sympy.Expr) -> None:
+        super().__init__(step)
+        self.top, self.bottom = top, bottom
 
     def _formula(self, s: sympy.Expr) -> sympy.Expr:
         return (self.top / self.bottom).xreplace({S: s})
 
-    def _converges_at(self, x: sympy.Expr) -> bool:
-        from symqueue.queues.walks.exponential_sums import decay_rate
 
-        return bool(-x < decay_rate(self))
-
-
-class AfterRationalArrivals(Quantity):
+class AfterRationalArrivals(_Stationary):
     """The wait when the interarrival transform is rational; `zeros` has a factor for each root but 0."""
 
     def __init__(self, step: Step, form: Rational, zeros: sympy.Expr) -> None:
-        self.step, self.form, self.zeros, self._symbols = step, form, zeros, step.symbols
+        super().__init__(step)
+        self.form, self.zeros = form, zeros
+
+    def _structure(self) -> Quantity:
+        import_module("symqueue.queues.walks.wait_node")  # Registers the numeric route.
+        return self
+
+    @property
+    def _atom_at_zero(self) -> sympy.Expr:
+        """The limit of the transform at infinity, from the leading coefficients."""
+        up, degree = self.step.up, self.form.degree
+        top, bottom = (sympy.Poly(part, S).nth(degree) for part in (self.form.top, self.form.bottom))
+        at_once = top * (1 - up.sf(0, digits=40)) if top else 0
+        leading = sympy.Mul(*(sympy.Poly(factor, S).LC() for factor in sympy.Mul.make_args(self.zeros)))
+        return (self.step.down._mean - up._mean) * leading * (-1) ** degree / (at_once - bottom)
 
     def _formula(self, s: sympy.Expr) -> sympy.Expr:
         top, bottom = (part.xreplace({S: -s}) for part in (self.form.top, self.form.bottom))
         gap = self.step.down._mean - self.step.up._mean
         return sympy.Mul(gap, s, self.zeros.xreplace({S: s}), 1 / (top * self.step.up._at(s) - bottom))
 
-    def _converges_at(self, x: sympy.Expr) -> bool:
-        return _before_the_pole(self.step, x)
 
+class LatticeWait(_Stationary):
+    """`span` times a count whose pgf is poles(1)/poles(z), where poles(0) = 1."""
 
-class LatticeWait(Quantity):
-    """`span` times a count whose pgf is poles(1)/poles(z)."""
-
-    def __init__(self, step: Step, span: sympy.Expr, poles: sympy.Expr) -> None:
-        self.step, self.span, self.poles, self._symbols = step, span, poles, step.symbols
+    def __init__(self, step: Step, span: sympy.Expr, poles: sympy.Expr, degree: int) -> None:
+        super().__init__(step)
+        self.span, self.poles, self.degree = span, poles, degree
 
     def _formula(self, s: sympy.Expr) -> sympy.Expr:
         return self.poles.xreplace({S: sympy.S.One}) / self.poles.xreplace({S: sympy.exp(-self.span * s)})
 
-    def _converges_at(self, x: sympy.Expr) -> bool:
-        return _before_the_pole(self.step, x)
+    @cached_property
+    def _ladder(self) -> Quantity:
+        """A geometric number of new records, whose heights have the pgf 1 - poles(z)."""
+        terms = cache(lambda bits: taylor(BallRing(bits), self.poles, S, 0, self.degree + 1))
+        chances = {
+            j: NamedNumber(f"h_{j}", f"h_{{{j}}}", repr(self.step), lambda bits, j=j: -terms(bits)[j])  # type: ignore[misc]
+            for j in range(1, self.degree + 1)
+        }
+        height = Choice((chance, Deterministic(j * self.span)) for j, chance in chances.items())
+        return RandomSum(Geometric(sympy.Add(*chances.values())), height)
 
-
-def _before_the_pole(step: Step, x: sympy.Expr) -> bool:
-    return step.up._finite_at(x) and bool(
-        (step.up._transform_at(x) * step.down._transform_at(-x)).evalf(40) < 1
-    )
+    def _structure(self) -> Quantity:
+        return self if self._symbols else self._ladder
 
 
 def factorised(step: Step, conditions: Conditions) -> Quantity | None:
     """The stationary maximum, where one part of the step is rational or both lie on a small lattice."""
     up, down = step.rational_up, step.rational_down
     if up and up.degree:
-        return RationalTime(up.bottom, _poles(step, up, conditions), step.symbols)
+        return RationalTime(step, up.bottom, _poles(step, up, conditions))
     if down and down.degree:
         _require_numbers(step, down.degree > 1)
         roots = roots_against(down, step.up, has_zero=True)
@@ -77,7 +115,7 @@ def factorised(step: Step, conditions: Conditions) -> Quantity | None:
             atoms
         )
         poles = factors_on(sympy.cancel(gap / (S - 1)), lambda z: abs(z) > 1, conditions, "zeta")
-        return LatticeWait(step, step.lattice[0], poles)
+        return LatticeWait(step, step.lattice[0], poles, max(atoms))
     return None
 
 

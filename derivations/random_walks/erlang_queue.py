@@ -1,0 +1,52 @@
+"""The Wiener-Hopf factorisation carried out for two Erlang laws."""
+
+from symqueue import GIG1, Erlang, Fact, derivation
+
+from ._chapter import NOTES
+
+LIOUVILLE = Fact(
+    "the theorems of Rouché and Liouville",
+    "The transform of the wait has the poles of the service transform for zeros, and these roots for poles.",
+)
+SLOPE = Fact("monotone convergence", "The mean is the slope of the transform at 0, with its sign changed.")
+
+
+@derivation("An example with two stages", source=NOTES)
+def erlang_queue(d):
+    """When both transforms are rational, the factorisation is that of a polynomial."""
+    general = d.use("wiener_hopf")
+    s = d.variable("s", "s > 0")
+    d.symbol("wait(s)", latex="w")
+    d.assume("0 < lambda < mu")
+    d.text(
+        f"""Let each interarrival time be two exponential stages of rate `lambda`, and each service two of
+        rate `mu`. The roots that {general} asks for are minus the numbers"""
+    )
+    near = d.define("eta1 == mu - lambda")
+    far = d.define("eta2 == (mu - lambda + sqrt(lambda**2 + 6*lambda*mu + mu**2))/2")
+
+    d.proof()
+    d.text("Indeed the function in the Wiener–Hopf equation is a difference of two squares,")
+    factored = (
+        d.calc("1 - (lambda/(lambda - s))**2*(mu/(mu + s))**2", where="s < lambda")
+        .eq("s*(s + mu - lambda)*(s**2 + (mu - lambda)*s - 2*lambda*mu)/((lambda - s)**2*(mu + s)**2)")
+        .eq("s*(s + eta1)*(s + eta2)*(s - (eta2 - eta1))/((lambda - s)**2*(mu + s)**2)", by=[near, far])
+    )
+    d.text("and its remaining root lies to the right of the axis:")
+    right = d.calc("eta2 - eta1").eq(
+        "(sqrt(lambda**2 + 6*lambda*mu + mu**2) - (mu - lambda))/2", by=[near, far]
+    )
+    right.gt("0")
+    transform = d.cite(
+        LIOUVILLE, "wait(s) == (1 + s/mu)**2/((1 + s/eta1)*(1 + s/eta2))", given=[factored, right]
+    )
+    queue = GIG1(Erlang(2, "lambda"), Erlang(2, "mu"))
+    d.conclude(transform, library=queue.waiting_time.lst(s), name="transform")
+    slope = d.cite(SLOPE, "E[W] == lim_down((1 - wait(s))/s, s, 0)")
+    d.text("Each pole adds to the mean, and each zero takes away.")
+    mean = (
+        d.calc("E[W]")
+        .eq("lim_down((1 - wait(s))/s, s, 0)", by=slope)
+        .eq("1/eta1 + 1/eta2 - 2/mu", by=d.expansion(transform))
+    )
+    d.conclude(mean, library=queue.waiting_time.mean(), name="mean")
