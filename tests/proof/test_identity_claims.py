@@ -161,6 +161,9 @@ WITHOUT_VALUE = """
 0/(sqrt(x^2) - x) == 0 ; x > 0
 0/0 == 1
 oo - oo == 0
+abs(oo) - abs(oo) == 0
+x == floor(oo)
+sin(oo) == sin(oo)
 log(0) == log(0)
 """
 

@@ -16,6 +16,8 @@ POINTS = {"s": [0, 0.2, 0.6], "j": [0, 1, 2]}
 def worlds(name):
     if name == "finite_room":
         return [finite_room()]
+    if name == "sojourn":
+        return [sojourn()]
     return last_come() if name == "lcfs" else [two_classes(preemptive=name == "preemptive_priority")]
 
 
@@ -36,6 +38,13 @@ def finite_room():
         "W_star": variant.times("waiting_time").lst,
     }
     return World(common(variant) | names, POINTS)
+
+
+def sojourn():
+    variant = Variant("setup")
+    wait = variant.times("waiting_time")
+    times = {"w": wait.moment(1), "W_star": wait.lst, "T_star": variant.times("sojourn_time").lst}
+    return World(common(variant) | times, POINTS, tolerance=1e-6)
 
 
 def last_come():

@@ -100,7 +100,12 @@ class Canonical:
             return known.number(Fraction(expr.p, expr.q))
         if expr.is_Symbol and expr.is_commutative:
             return self._symbol(expr)
-        if not isinstance(expr, sp.Expr) or expr.is_Symbol or expr.is_Matrix or isinstance(expr, sp.Order):
+        if (
+            not isinstance(expr, sp.Expr)
+            or expr.is_Symbol
+            or expr.is_Matrix
+            or isinstance(expr, sp.Order | sp.AccumBounds)
+        ):
             raise Undefined(f"{expr} is not a number")
         if expr.is_Add or expr.is_Mul:
             values = [self.value(argument) for argument in expr.args]
@@ -128,8 +133,11 @@ class Canonical:
                 self.value(expr.expr)  # for its denominators, which differentiating may cancel
             return self.value(simpler)
         built_in = isinstance(expr, sp.Function | sp.Min | sp.Max) and expr.func.__module__
-        if built_in and built_in.startswith("sympy.functions") and all(_is_finite(a) for a in expr.args):
-            return self._built_in(expr)
+        if built_in and built_in.startswith("sympy.functions"):
+            if all(map(_is_finite, expr.args)):
+                return self._built_in(expr)
+            if not isinstance(at_infinity := evaluated(expr), expr.func):
+                return self.value(at_infinity)
         return self._foreign(expr)
 
     def _require_nonzero(self, written: sp.Expr) -> None:
