@@ -27,10 +27,16 @@ def test_a_long_transform_gives_a_clean_pdf(tmp_path):
 
 
 def test_a_law_without_a_third_moment_still_gets_its_mean():
-    run = derive("MG1(2, General(moments=[0.2, 0.1]))", "served_in_busy_period")
+    run = derive("MG1(2, General(moments=[0.2, 0.1]))", "waiting_time")
     assert run.exit_code == 0
-    assert r"\frac{5}{3}" in run.stdout  # 1/(1 - 0.4)
-    assert "The general result goes on" in run.stdout and "moment 3" in run.stderr
+    assert r"\frac{1}{6}" in run.stdout  # 2 * 0.1 / (2 * 0.6)
+
+
+def test_a_result_is_kept_as_far_as_it_holds():
+    run = derive("MG1(0.8, Lomax(2.5, 1.5))", "served_in_busy_period")
+    assert run.exit_code == 0
+    assert "F^*(y) = Z(y)" in run.stdout
+    assert "The general result goes on" in run.stdout and "Left out the end" in run.stderr
 
 
 @pytest.mark.parametrize(
