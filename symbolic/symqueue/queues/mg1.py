@@ -154,6 +154,8 @@ class MG1(Model):
         """The share of arrivals that find the room full. Needs `capacity`."""
         if self.capacity is None:
             raise UnsupportedError(f"{self!r} turns nobody away; blocking_probability needs capacity=K")
+        if digits is not None and not self._symbols:
+            return self.number_in_system.pmf(self.capacity, digits=digits)
         return self.number_in_system._computed(self._variant.blocking, digits)
 
     def number_after_departure(self, n: int, initial: int = 0) -> Quantity:
