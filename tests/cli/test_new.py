@@ -20,6 +20,15 @@ def test_a_new_project_checks_builds_and_compiles_from_elsewhere(tmp_path):
     assert compile_pdf(sources, "paper.tex").warnings == ()
 
 
+def test_the_workflow_never_asks_a_package_index_for_symqueue(tmp_path):
+    run("new", tmp_path)
+    lines = (tmp_path / "requirements.txt").read_text().splitlines()
+    assert [line for line in lines if not line.startswith("#")] == ["pytest>=8"]
+    workflow = (tmp_path / ".github/workflows/derivations.yml").read_text()
+    assert workflow.count("pip install") == workflow.count("pip install -r requirements.txt") == 1
+    assert workflow.index("::error file=requirements.txt") < workflow.index("run: pytest")
+
+
 def test_it_overwrites_nothing(tmp_path):
     (tmp_path / "README.md").write_text("mine")
     (tmp_path / "paper.tex").write_text("mine")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from symqueue import __version__, resources
+from symqueue import resources
 from symqueue.errors import ParameterError
 
 # A file of templates/project is stored under a name that no tool acts on.
@@ -46,11 +46,11 @@ def command(folder: Path) -> None:
         text = (resources.TEMPLATES / "project" / source).read_text(encoding="utf-8")
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         with (folder / name).open("x", encoding="utf-8", newline="\n") as file:
-            file.write(text.replace("<< version >>", __version__))
+            file.write(text)
         click.echo(folder / name)
     click.echo(
         f"\nNext:\n  cd {shlex.quote(str(folder))}\n  symqueue check .\n  symqueue build .\n"
         "  latexmk -pdf paper.tex\n"
-        "Before the workflow runs, say in requirements.txt where you get symqueue from.",
+        "The workflow stops until you add the git URL or the wheel of symqueue to requirements.txt.",
         err=True,
     )
