@@ -5,6 +5,7 @@ stops short of the length asked for where the rest is below 2**-floor.
 """
 
 import math
+import operator
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -19,6 +20,8 @@ _CHUNK = 16
 # The samples of a cluster differ by at most this share, and their Poisson means by at most _WIDEST.
 _SPREAD = 1 / 512
 _WIDEST = 1 / 8
+# Past about this state, what a cluster of mean 1 adds is below every float.
+_FAR_STATE = 280
 
 
 def first_terms(first: arb, constant: arb, slope: arb, length: int) -> list[arb]:
@@ -102,52 +105,72 @@ def _clustered(clusters: Iterable[Cluster], length: int, floor: int) -> Terms:
 
 
 class Samples:
-    """Many atoms at whole numbers, gathered into clusters that are known by their exact power sums.
+    """Many atoms at whole numbers, gathered into clusters that are known by their power sums.
 
     With d the distance below a cluster's top, a pgf is that of the top times exp(d (1 - z)), which
     is a short series with a bounded remainder.
     """
 
     def __init__(self, positions: Sequence[int], counts: np.ndarray) -> None:
-        self.positions, self.counts = np.array(positions, dtype=object), counts.astype(object)
+        self.positions, self.counts = np.array(positions, dtype=object), counts
         self.size = int(counts.sum())
-        self._sums: dict[int, tuple[np.ndarray, list[np.ndarray]]] = {}
+        self._sums: dict[int, tuple[int, np.ndarray, list[list[arb]]]] = {}
 
     def mixture(self, unit: arb, length: int, bits: int, floor: int) -> Terms:
         """The mixture of the Poisson laws whose means are `unit` times the positions."""
-        largest = unit * self.positions[-1]
-        if largest.is_zero():
-            return mixture([(largest, arb(1))], length, bits, floor)
-        # The series for state n behaves as that of exp(n _SPREAD), and the far states are below the floor.
-        reach, order = 4 * _WIDEST + _SPREAD * min(length, floor / 4), 1
-        while order * math.log(reach) - math.lgamma(order + 1) > -bits * math.log(2) or order < reach:
-            order += 1
-        tops, sums = self._power_sums(math.ceil(float(largest.log()) / math.log(4)), order)
+        return _clustered(
+            self.clusters(unit, bits, _SPREAD * max(_FAR_STATE, min(length, floor / 4))), length, floor
+        )
+
+    def clusters(self, unit: arb, bits: int, reach: float = _SPREAD * _FAR_STATE) -> list[Cluster]:
+        """The series for state n behaves as that of exp(n _SPREAD), and n _SPREAD is at most `reach`."""
+        largest = float((unit * self.positions[-1]).max(16).log())
+        order = _terms_needed(reach + 4 * _WIDEST, bits)
+        tops, sums = self._power_sums(math.ceil(largest / math.log(4)), order, bits)
         scales = [unit**i / (arb.fac_ui(i) * self.size) for i in range(order + 1)]
-        falling, rest = arb_poly([1, -1]), arb_poly([1, 1]) ** order * arb(0, 2)
-
-        def cluster(index: int) -> Cluster:
-            top = unit * tops[index]
-            moments = [column[index] * scale for column, scale in zip(sums, scales, strict=False)]
+        falling, rest, found = arb_poly([1, -1]), arb_poly([1, 1]) ** order * arb(0, 2), []
+        for position, row in zip(tops, sums, strict=True):
+            top, moments = unit * position, list(map(operator.mul, row, scales))
             factor = arb_poly(moments[:-1])(falling) + rest * moments[-1]
-            return Cluster(top, factor, moments[0], top * moments[0] - moments[1])
+            found.append(Cluster(top, factor, moments[0], top * moments[0] - moments[1]))
+        return found
 
-        return _clustered(map(cluster, range(len(tops))), length, floor)
+    def _power_sums(self, scale: int, order: int, bits: int) -> tuple[np.ndarray, list[list[arb]]]:
+        """Each cluster's top, and its sums of d**0, ..., d**order, when no mean is above 4**scale.
 
-    def _power_sums(self, scale: int, order: int) -> tuple[np.ndarray, list[np.ndarray]]:
-        """Each cluster's top, and sums of d**0, ..., d**order, when no mean is above 4**scale."""
-        scale = max(scale, 2)
-        if scale not in self._sums or len(self._sums[scale][1]) <= order:
-            require_affordable(25.0 * len(self.positions) * order**2)
-            shares = (self.positions / self.positions[-1]).astype(float)
-            negligible = shares.mean() * _SPREAD**2
-            keys = np.floor(np.log(shares + negligible) / _SPREAD + shares * (4.0**scale / _WIDEST))
-            starts = np.flatnonzero(np.diff(keys, prepend=-np.inf))
-            sizes = np.diff(starts, append=len(keys))
-            tops = self.positions[starts + sizes - 1]
-            distances, powers, sums = np.repeat(tops, sizes) - self.positions, self.counts.copy(), []
-            for _ in range(order + 1):
-                sums.append(np.add.reduceat(powers, starts))
-                powers *= distances
-            self._sums[scale] = tops, sums
-        return self._sums[scale]
+        The low powers are exact. The high ones weigh so little that floats will do.
+        """
+        if scale in self._sums and self._sums[scale][0] >= bits and len(self._sums[scale][2][0]) > order:
+            return self._sums[scale][1:]
+        exact = min(order, _terms_needed(2 * _WIDEST, bits - 40))
+        require_affordable(25.0 * len(self.positions) * exact**2)
+        shares = (self.positions / (self.positions[-1] or 1)).astype(float)
+        negligible = shares.mean() * _SPREAD**2 or 1
+        keys = np.floor(np.log(shares + negligible) / _SPREAD + shares * (4.0**scale / _WIDEST))
+        starts = np.flatnonzero(np.diff(keys, prepend=-np.inf))
+        sizes = np.diff(starts, append=len(keys))
+        tops = self.positions[starts + sizes - 1]
+        distances, powers, sums = np.repeat(tops, sizes) - self.positions, self.counts.astype(object), []
+        for _ in range(exact):
+            sums.append(list(map(arb, np.add.reduceat(powers, starts))))
+            powers *= distances
+        widths = np.maximum(distances[starts], 1)
+        ratios = (distances / np.repeat(widths, sizes)).astype(float)
+        units = [
+            arb(width) ** exact * arb(1, (size + 4 * order) * 2.0**-52)
+            for width, size in zip(widths, sizes.tolist(), strict=True)
+        ]
+        rounded = self.counts * ratios**exact
+        for _ in range(exact, order + 1):
+            sums.append(list(map(operator.mul, units, np.add.reduceat(rounded, starts).tolist())))
+            units, rounded = list(map(operator.mul, units, widths)), rounded * ratios
+        self._sums[scale] = bits, tops, list(map(list, zip(*sums, strict=True)))
+        return self._sums[scale][1:]
+
+
+def _terms_needed(x: float, bits: int) -> int:
+    """How many terms of the series of exp(x) are above 2**-bits."""
+    order = max(2, math.ceil(x))
+    while order * math.log(x) - math.lgamma(order + 1) > -bits * math.log(2):
+        order += 1
+    return order

@@ -162,7 +162,7 @@ class _Rule:
 
     def _grid(self, low: float, high: float, step: float) -> tuple[arb, list[arb]]:
         count = math.ceil((high - low) / step) + 2
-        require_affordable(count * 200 * self.bits**1.5)
+        require_affordable(count * 20 * self.bits**1.5)
         first, exact = arb(low), arb(step)
         return exact, [first + exact * i for i in range(count)]
 

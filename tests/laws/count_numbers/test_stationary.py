@@ -95,3 +95,10 @@ def test_quantiles_at_and_beside_an_exact_tie():
 def test_a_quantile_beyond_the_floats():
     count = MG1(0.1, Exponential(1)).number_in_system
     assert count.quantile(1 - Fraction(2, 10**400)) == 399
+
+
+def test_states_beyond_any_table_follow_the_geometric_tail():
+    count, load = MG1(1 - Fraction(1, 10**9), Exponential(1)).number_in_system, 1 - mp.mpf(10) ** -9
+    assert_allclose(count.pmf([3, 10**10]), [float(load**n / 10**9) for n in (3, 10**10)], rtol=1e-13)
+    assert abs(count.cdf(10**7, digits=30) / (1 - load ** (10**7 + 1)) - 1) < 1e-30
+    assert count.quantile(0.99) == mp.ceil(mp.log(mp.mpf("0.01")) / mp.log(load)) - 1

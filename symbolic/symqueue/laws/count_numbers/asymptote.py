@@ -20,15 +20,18 @@ from symqueue.errors import UnsupportedError
 from symqueue.laws.compose import Choice, Excess, RandomSum, Total
 from symqueue.laws.count_numbers.arrivals import During
 from symqueue.laws.count_numbers.formulas import NotElementary, elementary_series
+from symqueue.laws.count_numbers.services import clustered
 from symqueue.laws.count_numbers.support import support
 from symqueue.laws.count_numbers.tables import BallTables, as_float
 from symqueue.laws.count_numbers.walks import Descendants
 from symqueue.laws.counts import Fixed, Geometric, LessOne, Positive, Tabulated
+from symqueue.laws.empirical import Empirical
 from symqueue.laws.law import Law
 from symqueue.laws.pgf_count import PgfCount
 from symqueue.laws.quantity import Quantity
 from symqueue.laws.skip_free import ChainState
 from symqueue.laws.standin import StandIn
+from symqueue.numerics.poisson_atoms import Cluster
 from symqueue.numerics.precision import flint_precision
 
 _Z = sympy.Dummy("z")
@@ -76,6 +79,7 @@ class Pgfs:
         self.balls = balls
         self._radii: dict[int, Radius] = {}
         self._turns: dict[int, Radius] = {}
+        self._clusters: dict[object, list[Cluster]] = {}
 
     def radius(self, count: Quantity) -> Radius:
         count = self.balls.resolved(count)
@@ -94,6 +98,13 @@ class Pgfs:
             limit = self.turn(quantity).size
             return self.value(
                 quantity.founders, self.crossing(lambda w: self._inverse(quantity, w) - x, limit)
+            )
+        if isinstance(quantity, During) and isinstance(quantity.time, Empirical):
+            if quantity._identity not in self._clusters:
+                samples, unit = clustered(quantity.time, quantity.rate, self.balls)
+                self._clusters[quantity._identity] = samples.clusters(unit, self.balls.bits)
+            return sum(
+                part.factor(x) * (part.top * (x - 1)).exp() for part in self._clusters[quantity._identity]
             )
         if not isinstance(quantity, Law | PgfCount | Tabulated):
             return self._evaluated(self._formula(quantity), x)

@@ -11,6 +11,7 @@ from symqueue.algebra.series import padded
 from symqueue.algebra.taylor import taylor
 from symqueue.errors import ParameterError
 from symqueue.laws.count_numbers.tables import BallTables, Head, head, head_by_subtraction
+from symqueue.laws.general import General
 from symqueue.laws.pgf_count import PgfCount
 from symqueue.laws.quantity import Quantity
 from symqueue.numerics.precision import flint_precision
@@ -33,6 +34,8 @@ class NotElementary(Exception):
 
 @head.register(PgfCount)
 def formula_head(count: Quantity, balls: BallTables, length: int) -> Head:
+    if isinstance(getattr(count, "time", None), General):
+        raise ParameterError("probabilities need a concrete law; General(...) gives moments alone")
     z = sympy.Dummy("z")
     pgf = count._closed_form(z).replace(
         lambda node: isinstance(node, sympy.sinh | sympy.cosh | sympy.tanh),

@@ -8,9 +8,10 @@ import numpy as np
 import sympy
 from flint import arb, fmpq
 
-from symqueue.algebra.balls import evaluate
+from symqueue.algebra.balls import FLOAT_DIGITS, evaluate
 from symqueue.algebra.ring import ExactRing, exactly
 from symqueue.errors import AccuracyError
+from symqueue.laws.count_numbers.far_tail import FAR, far_tail
 from symqueue.laws.count_numbers.support import support
 from symqueue.laws.count_numbers.tables import BallTables
 from symqueue.laws.count_numbers.values import (
@@ -27,6 +28,8 @@ from symqueue.numerics.precision import flint_precision
 _LEAST_FLOAT = 1e-300
 _TIE_BITS = (128, 512, 2048)
 _FIRST_LENGTH = 128
+# From here the fall of a tail says how far a quantile is.
+_SETTLED_LENGTH = 1 << 16
 
 
 def quantile(count: Quantity, probabilities: Sequence[int | Fraction], digits: int | None) -> list[float]:
@@ -48,12 +51,21 @@ def _least_state(tabulate: FloatTabulator, p: Fraction, low: int, high: float) -
     """Compare in the smaller tail, which is the one that is known to relative accuracy."""
     method, level, sign = ("sf", 1 - p, -1) if 2 * p > 1 else ("cdf", p, 1)
     target, length = max(float(level), _LEAST_FLOAT), low + _FIRST_LENGTH
+    tried_far = False
     while True:
         terms = tabulate(method, length)
         margin, error = sign * (terms - target), target * float_error(np.arange(length))
         if (margin > error).any():
             break
-        length = int(min(_longer(terms, target, method), high + 1))
+        needed = _needed_length(terms, target, method)
+        if needed > FAR and not tried_far and length > _FIRST_LENGTH + low:
+            tried_far, tail = True, far_tail(tabulate.count, FLOAT_DIGITS, needed)
+            if tail and (state := tail.quantile(p)) is not None:
+                return state
+        if length > _SETTLED_LENGTH and (terms[-1] if method == "sf" else 1 - terms[-1]) < 0.999:
+            require_within(needed // 2, MAX_STATE)
+        longer = min(max(int(1.1 * needed), 2 * length), 16 * length) if needed else 4 * length
+        length = int(min(longer, high + 1, MAX_STATE + 1 if length <= MAX_STATE else math.inf))
     first, last = int(np.argmax(margin >= -error)), int(np.argmax(margin > error))
     if level < _LEAST_FLOAT:
         first, last = (
@@ -62,16 +74,14 @@ def _least_state(tabulate: FloatTabulator, p: Fraction, low: int, high: float) -
     return first if first == last else _settled(tabulate.count, method, level, first, last)
 
 
-def _longer(terms: np.ndarray, target: float, method: str) -> int:
-    """A length that reaches `target` if the tail goes on falling as it does now."""
+def _needed_length(terms: np.ndarray, target: float, method: str) -> int:
+    """A length that reaches `target` if the tail goes on falling as it does now; 0 if it is not falling."""
     length = len(terms)
     middle, end = (value if method == "sf" else 1 - value for value in terms[[length // 2, -1]])
     goal = target if method == "sf" else 1 - target
-    needed = length + length / 2 * math.log(end / goal) / math.log(middle / end) if middle > end > 0 else 0
-    if length > 1 << 16 and end < 0.999:
-        require_within(int(needed) // 2, MAX_STATE)
-    longer = int(min(max(1.1 * needed, 2 * length), 16 * length)) if needed else 4 * length
-    return min(longer, MAX_STATE + 1) if length <= MAX_STATE else longer
+    if not middle > end * (1 + 1e-14) > 0:
+        return 0
+    return int(length + length / 2 * math.log(end / goal) / math.log(middle / end))
 
 
 def _far_beyond(count: Quantity, level: Fraction, state: int, high: float) -> int:

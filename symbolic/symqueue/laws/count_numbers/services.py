@@ -3,6 +3,7 @@
 from functools import singledispatch
 from weakref import WeakKeyDictionary
 
+import sympy
 from flint import arb, arb_mat
 
 from symqueue.algebra.balls import BallRing
@@ -65,11 +66,16 @@ def _discrete(law: Discrete, count: During, balls: BallTables, length: int) -> H
 
 @_arrivals.register
 def _empirical(law: Empirical, count: During, balls: BallTables, length: int) -> Head:
+    samples, unit = clustered(law, count.rate, balls)
+    return Head(*samples.mixture(unit, length, balls.bits, balls.floor))
+
+
+def clustered(law: Empirical, rate: sympy.Expr, balls: BallTables) -> tuple[poisson_atoms.Samples, arb]:
+    """The samples on their lattice, and the mean number of arrivals in one step of it."""
     numerators, denominator = law._lattice
     if law not in _SAMPLES:
         _SAMPLES[law] = poisson_atoms.Samples(numerators, law._counts)
-    unit = balls.number(count.rate) / denominator
-    return Head(*_SAMPLES[law].mixture(unit, length, balls.bits, balls.floor))
+    return _SAMPLES[law], balls.number(rate) / denominator
 
 
 @_arrivals.register

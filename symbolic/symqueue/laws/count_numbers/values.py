@@ -6,10 +6,12 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
+import sympy
 from flint import arb
 
 from symqueue.algebra.balls import FLOAT_DIGITS
 from symqueue.errors import AccuracyError, LimitError
+from symqueue.laws.count_numbers.far_tail import FAR, far_tail
 from symqueue.laws.count_numbers.support import support
 from symqueue.laws.count_numbers.tables import (
     FLOAT_FLOOR,
@@ -29,6 +31,7 @@ MAX_STATE = 10_000_000
 MAX_PRECISE_STATE = 1_000_000
 # Up to here a table is simply made. Beyond, first see whether the tail has already left the floats.
 _NEAR = 1 << 16
+_BEYOND_REASON = 10**25
 _MOST_BITS = 1 << 17
 _EXACT_ZEROS = 200
 _UNDERFLOW = arb((1, -1076))
@@ -88,16 +91,24 @@ def require_within(state: int, limit: int) -> None:
     if state > limit:
         raise LimitError(
             f"states are limited to {MAX_STATE:,}, and with digits= to {MAX_PRECISE_STATE:,}; "
-            "for a light tail, tail_asymptote() describes those beyond"
+            "only a tail that has become geometric can be followed beyond"
         )
 
 
 def _values(count: Quantity, method: str, states: Sequence[Any], digits: int | None) -> Any:
-    if digits is not None:
-        return _precise(count, method, states, digits)
     if isinstance(states, range):
         require_within(len(states) - 1, MAX_STATE)
     least, top = sorted((states[0], states[-1])) if isinstance(states, range) else (min(states), max(states))
+    if (
+        FAR < top < _BEYOND_REASON
+        and len(states) < _NEAR
+        and (tail := far_tail(count, digits or FLOAT_DIGITS, top))
+    ):
+        near = [n for n in states if n <= FAR]
+        found = dict(zip(near, _values(count, method, near, digits) if near else [], strict=True))
+        return [found[n] if n <= FAR else sympy.sympify(tail.value(method, n)) for n in states]
+    if digits is not None:
+        return _precise(count, method, states, digits)
     tabulate, top = FloatTabulator(count), max(top, 0)
     last = top if top < _NEAR else _last_that_matters(tabulate, top)
     terms = tabulate(method, last + 1)
