@@ -27,11 +27,15 @@ def general_moment():
     service = [1, *sympy.symbols("m1:22", positive=True)]
     point = {rate: sympy.Rational(1, 2)} | {m: sympy.factorial(n) for n, m in enumerate(service) if n}
 
+    # Written out, 1 - rho would be multiplied out too, which makes the peer some fifteen times as slow.
+    idle = sympy.Symbol("idle", positive=True)
+    point[idle] = sympy.Rational(1, 2)
+
     def takacs():
         waits = [sympy.S.One]
         for n in range(1, 21):
             terms = (sympy.binomial(n, k) * service[k + 1] / (k + 1) * waits[n - k] for k in range(1, n + 1))
-            waits.append(sympy.expand(rate / (1 - rate * service[1]) * sum(terms)))
+            waits.append(sympy.expand(rate / idle * sum(terms)))
         return waits[20]
 
     def error(moment):

@@ -141,8 +141,9 @@ def _sweep(formula: _Formula, flat: Mapping[str, Any], domain: _Domain, out: Any
         found += [np.flatnonzero(x > ends[last])] if last < count else []
     m = _Floats(np.float64, False)
     m.needs_error = False
-    for start in range(0, out.size, _BLOCK):
-        part = slice(start, start + _BLOCK)
+    # Without the bounds there are fewer intermediate arrays, so a longer block fits the cache.
+    for start in range(0, out.size, 3 * _BLOCK):
+        part = slice(start, start + 3 * _BLOCK)
         block = [x[part] if x.ndim else x for x in flat.values()]
         found.append(start + _fill(m, formula, block, out[part]))
     return np.concatenate(found)
