@@ -70,6 +70,14 @@ def test_answers(arguments, printed):
     assert (result.stdout, result.stderr) == (printed + "\n", "")
 
 
+def test_an_implicit_root_is_named():
+    formula, _, equation = solve("G/M/1", "waiting_time.mean()").stdout.partition(
+        ", where sigma is the least root"
+    )
+    assert sympy.cancel(read(formula) - read("sigma/(mu*(1 - sigma))")) == 0
+    assert "sigma = A^*(" in equation
+
+
 def test_json():
     classes = "PriorityMG1([(0.5, Exponential(1)), (0.25, Exponential(1))], preemptive=True)"
     assert values(classes, "[1].sojourn_time.mean()", "queue[0].load") == {

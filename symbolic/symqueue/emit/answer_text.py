@@ -1,5 +1,6 @@
 """Answers to queries as plain text, as LaTeX and as JSON."""
 
+import itertools
 import math
 from typing import Any
 
@@ -7,6 +8,7 @@ import mpmath
 import sympy
 
 from symqueue.algebra.balls import FLOAT_DIGITS
+from symqueue.algebra.fixed_point import FixedPoint
 from symqueue.notation.latex import latex
 from symqueue.notation.text import plain
 from symqueue.queues.answers import DIGITS, Answer
@@ -47,7 +49,7 @@ def as_text(answer: Answer, digits: int) -> str:
 def as_latex(answer: Answer, digits: int) -> str:
     value = answer.number if answer.exact is None else answer.exact
     parts = [
-        _decimal_latex(part, digits) if answer.exact is None else latex(part)
+        _decimal_latex(part, digits) if answer.exact is None else _formula_latex(part)
         for part in (value if isinstance(value, list) else [value])
     ]
     return rf"\left({', '.join(parts)}\right)" if isinstance(value, list) else parts[0]
@@ -63,7 +65,31 @@ def as_json(answer: Answer, digits: int) -> dict[str, Any]:
 
 
 def _formula(exact: Any) -> str:
-    return f"[{', '.join(map(plain, exact))}]" if isinstance(exact, list) else plain(exact)
+    return f"[{', '.join(map(_formula, exact))}]" if isinstance(exact, list) else _formula_text(exact)
+
+
+def _formula_text(expr: sympy.Expr) -> str:
+    named, roots = _with_named_roots(expr)
+    clauses = (f"{plain(x)} is the least root of {plain(x)} = {plain(image)}" for x, image in roots)
+    return plain(named) + (f", where {' and '.join(clauses)}" if roots else "")
+
+
+def _formula_latex(expr: sympy.Expr) -> str:
+    named, roots = _with_named_roots(expr)
+    return latex(named) + "".join(
+        rf", \quad {latex(x)} \text{{ the least root of }} {latex(x)} = {latex(image)}" for x, image in roots
+    )
+
+
+def _with_named_roots(expr: sympy.Expr) -> tuple[sympy.Expr, list[tuple[sympy.Symbol, sympy.Expr]]]:
+    """The expression with a symbol for each implicit root, and the right side of each one's equation."""
+    taken = {str(x) for x in expr.free_symbols}
+    names = (name for n in itertools.count(1) if (name := f"sigma{n if n > 1 else ''}") not in taken)
+    # A root inside another's equation may depend on that one's unknown, and then has no value of its own.
+    roots = [x for x in sympy.ordered(expr.atoms(FixedPoint)) if x.free_symbols <= expr.free_symbols]
+    symbols = {root: sympy.Symbol(name, positive=True) for root, name in zip(roots, names, strict=False)}
+    equations = [(x, root.equation(x, root.point).xreplace(symbols)) for root, x in symbols.items()]
+    return expr.xreplace(symbols), equations
 
 
 def _short_formula(exact: Any) -> str | None:
