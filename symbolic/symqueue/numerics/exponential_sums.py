@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -16,6 +17,8 @@ _TERMS = 17
 _MOST_PRECISE_TERMS = 4_000_000
 _MOST_FLOAT_TERMS = 200_000_000
 _NEGLIGIBLE = 750
+_TAPS = 30
+_FURTHEST = 2**22
 
 
 class ExponentialSum:
@@ -23,6 +26,7 @@ class ExponentialSum:
 
     def __init__(self, places: Any, weights: Any, exactly: Callable[[], tuple[Sequence[arb], Sequence[arb]]]):
         self.places, self.weights, self._exactly = places, weights, exactly
+        self._lines: dict[float, Floats] = {}
         self._bins: dict[int, tuple[Any, Any]] = {}
 
     def __call__(self, s: Any) -> Any:
@@ -33,10 +37,46 @@ class ExponentialSum:
         if len(self.places) * len(s) < 100_000 or len(self.places) < 8 * _TERMS:
             return self._directly(s, len(self.places))
         reach = np.ceil(np.log2(np.maximum(abs(s.values) * self.places[-1], 16)) / 2)
+        strips = np.rint(s.values.real / self._spacing)
+        high = (reach > 3) & (abs(s.values.imag) > 4 * abs(s.values.real)) & np.isfinite(reach)
         total = s.constant(math.nan)
-        for level in np.unique(reach[np.isfinite(reach)]):
-            total = total.replaced(reach == level, self._binned(s[reach == level], int(level)))
+        for strip in np.unique(strips[high]).tolist():
+            chosen = high & (strips == strip)
+            if (
+                chosen.sum() * len(self.places) < 300_000
+                or abs(s.values[chosen]).max() > _FURTHEST * self._spacing
+            ):
+                total = total.replaced(chosen, self._directly(s[chosen], len(self.places)))
+            else:
+                total = total.replaced(chosen, self._interpolated(s[chosen], strip))
+        for level in np.unique(reach[np.isfinite(reach) & ~high]):
+            chosen = (reach == level) & ~high
+            total = total.replaced(chosen, self._binned(s[chosen], int(level)))
         return total
+
+    @cached_property
+    def _spacing(self) -> float:
+        """Four times as close as the sampling theorem asks."""
+        return math.pi / (2 * float(self.places[-1]))
+
+    def _interpolated(self, s: Floats, strip: float) -> Floats:
+        """From evenly spaced samples on a nearby line, by the sinc series with a Gaussian window."""
+        period, flipped = 4 * Fraction(self.places[-1]), s.values.imag < 0
+        real = strip * self._spacing
+        u = (np.where(flipped, s.values.conj(), s.values) - real) / (1j * self._spacing)
+        nearest = np.rint(u.real).astype(np.int64)
+        if strip not in self._lines or len(self._lines[strip]) <= nearest.max() + _TAPS:
+            line = Line(real, period, 0, 1 << int(nearest.max() + _TAPS).bit_length())
+            self._lines[strip] = self._along(line, Floats.along(line))
+        samples, offsets = self._lines[strip], u - nearest
+        offsets[offsets == 0] = 1e-100
+        total, wave = np.zeros(len(s), complex), np.sin(np.pi * offsets) / np.pi
+        for j in range(-_TAPS, _TAPS + 1):
+            v, sample = offsets - j, samples.values[abs(nearest + j)]
+            window = np.exp(v * (v * (-0.375 * np.pi / _TAPS) - 0.25j * np.pi))
+            total += np.where(nearest + j < 0, sample.conj(), sample) * window * (wave / v) * (-1) ** j
+        slope = abs(self.weights * self.places) @ np.exp(-real * self.places)
+        return Floats(np.where(flipped, total.conj(), total), 4 * samples.errors[nearest] + s.errors * slope)
 
     def _precisely(self, s: Precise) -> Precise:
         if len(self.places) * len(s) > _MOST_PRECISE_TERMS:
@@ -66,7 +106,7 @@ class ExponentialSum:
     @cached_property
     def _coherence(self) -> float:
         """Rounding errors in many phases are independent, and add as their squares do."""
-        return min(1.0, 30 * float(np.linalg.norm(self.weights) / (abs(self.weights).sum() or 1)))
+        return min(1.0, 8 * float(np.linalg.norm(self.weights) / (abs(self.weights).sum() or 1)))
 
     def _binned(self, s: Floats, level: int) -> Floats:
         """Each bin stands for its terms by their moments about its middle."""

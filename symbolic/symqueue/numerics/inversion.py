@@ -174,10 +174,11 @@ class _Window:
         if found is None:
             return False
         near = found.within(found.frame, max(self.low - reach, self.low / 2))
-        if not near.rows:
+        if not near.rows and not near.pairs:
             return False
         decay = max(growth_rate(near, self.real), 2 * (self.sharpness + _ALIAS_MARGIN) / float(self.period))
-        self._kinks = KinkTerms(near, max(0.0, decay - self.real))
+        rate = max(0.0, decay - self.real)
+        self._kinks = KinkTerms(near.about(arb(rate)), rate)
         self._subtracted, self._bands = None, {}
         return True
 

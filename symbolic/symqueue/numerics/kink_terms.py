@@ -13,11 +13,11 @@ from symqueue.numerics.kinks import Expansion, Frame, Row
 
 
 class KinkTerms:
-    """The sum of w exp(-d s)/(s + rate)**n, which agrees with `expansion` at high frequency."""
+    """The sum of w exp(-d s)/(s + rate)**n, with the weights, delays and orders of `expansion`."""
 
-    def __init__(self, expansion: Expansion, rate: float) -> None:
-        self.frame, self.rate = expansion.frame, rate
-        self.rows = expansion.about(arb(rate)).rows
+    def __init__(self, expansion: Expansion, rate: Any) -> None:
+        self.frame, self.rate, self.rows = expansion.frame, rate, expansion.rows
+        self.pairs = [] if self.frame.precise else [pair for pair in expansion.pairs if pair[0] in (1, 2)]
         if not self.frame.precise:
             finite = {n: (d[np.isfinite(w)], w[np.isfinite(w)]) for n, (d, w) in self.rows.items()}
             self.rows = {n: row for n, row in finite.items() if len(row[0])}
@@ -31,6 +31,8 @@ class KinkTerms:
             else:
                 powers[order] = inverse ** (int(order) if order % 1 == 0 else ball(order))
             total = total + powers[order] * self._delayed(row, s)
+        for order, left, right in self.pairs:
+            total = total + inverse ** int(order) * self._delayed(left, s) * self._delayed(right, s)
         return total
 
     def _delayed(self, row: Row, s: Any) -> Any:
@@ -50,7 +52,20 @@ class KinkTerms:
             if order > 0:
                 elapsed = _elapsed(self.frame, ticks, t)
                 total += self._row_value(order, elapsed, weights[: len(elapsed)])
-        return total
+        return sum((self._pair_value(*pair, t) for pair in self.pairs), total)
+
+    def _pair_value(self, order: Any, left: Row, right: Row, t: Fraction) -> arb:
+        """Running sums over one row serve every term of the other."""
+        elapsed, delays = _elapsed(self.frame, left[0], t), self.frame.delays(right[0])
+        counts = np.searchsorted(right[0], _reached(self.frame, t) - left[0][: len(elapsed)], side="right")
+        middle = delays[-1] / 2
+        grown = (right[1] * np.exp(self.rate * (delays - middle))).astype(np.longdouble)
+        sums = np.append(0, np.cumsum(grown))[counts]
+        if order == 2:
+            sums = elapsed * sums - np.append(0, np.cumsum(grown * delays))[counts]
+        terms = left[1][: len(elapsed)] * sums * np.exp(self.rate * (middle - elapsed))
+        error = float(ROUNDING * abs(terms).sum() * (50 + self.rate * (middle + float(t))))
+        return arb(float(terms.sum()), error) if math.isfinite(error) else arb("nan")
 
     def _row_value(self, order: Any, elapsed: Any, weights: Any) -> arb:
         if len(elapsed) and elapsed[-1] == 0 and order < 1:
@@ -65,11 +80,16 @@ class KinkTerms:
         return scale * arb(float(terms.sum()), float(error)) if math.isfinite(error) else arb("nan")
 
 
+def _reached(frame: Frame, t: Fraction) -> int:
+    """The last tick that counts as passed at t."""
+    whole = t // frame.unit
+    return min(whole + (whole >> 50 if frame.blurred else 0), frame.last)
+
+
 def _elapsed(frame: Frame, ticks: Any, t: Fraction) -> Any:
     """t - d for the delays d up to t."""
     whole, part = divmod(t / frame.unit, 1)
-    slack = whole >> 50 if frame.blurred else 0
-    passed = ticks[: np.searchsorted(ticks, min(whole + slack, frame.last), side="right")]
+    passed = ticks[: np.searchsorted(ticks, _reached(frame, t), side="right")]
     elapsed = frame.delays(whole - passed) + frame.scalar(part * frame.unit)
     return np.maximum(elapsed, 0) if frame.blurred else elapsed
 

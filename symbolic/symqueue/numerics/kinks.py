@@ -20,6 +20,8 @@ from symqueue.numerics.ball_arrays import ball
 # The delays of one order in ticks, sorted, and their weights.
 Row = tuple[Any, Any]
 Order = Fraction | int
+# Two rows whose product, of the given order, has too many terms to list.
+Pair = tuple[Order, Row, Row]
 MOST_TICKS = 2**61
 _MOST_LATTICE = 2**22
 
@@ -88,31 +90,32 @@ class Frame:
 
 
 class Expansion:
-    def __init__(self, frame: Frame, rows: Iterable[tuple[Order, Row]]) -> None:
+    def __init__(self, frame: Frame, rows: Iterable[tuple[Order, Row]], pairs: Iterable[Pair] = ()) -> None:
         grouped = defaultdict(list)
         for order, row in rows:
             if order <= frame.order and len(row[0]):
                 grouped[order].append(row)
-        self.frame = frame
+        self.frame, self.pairs = frame, [pair for pair in pairs if pair[0] <= min(2, frame.order)]
         self.rows: dict[Order, Row] = {
             order: parts[0] if len(parts) == 1 else _merged(*map(np.concatenate, zip(*parts, strict=True)))
             for order, parts in sorted(grouped.items())
         }
 
     def __add__(self, other: "Expansion") -> "Expansion":
-        return Expansion(self.frame, [*self.rows.items(), *other.rows.items()])
+        return total(self.frame, [self, other])
 
     def scaled(self, factor: Any, order: Order = 0) -> "Expansion":
         """Times factor/s**order."""
         factor = self.frame.scalar(factor)
-        return Expansion(self.frame, ((n + order, (d, w * factor)) for n, (d, w) in self.rows.items()))
+        rows = ((n + order, (d, w * factor)) for n, (d, w) in self.rows.items())
+        return Expansion(self.frame, rows, ((n + order, (d, w * factor), b) for n, (d, w), b in self.pairs))
 
     def tail(self) -> "Expansion":
         """(1 - this)/s."""
         return (self.frame.term() + self.scaled(-1)).scaled(1, 1)
 
     def __mul__(self, other: "Expansion") -> "Expansion":
-        frame, rows = self.frame, []
+        frame, rows, pairs = self.frame, [], []
         for m, left in self.rows.items():
             for n, right in other.rows.items():
                 if m + n > min(frame.order, frame.budget.reached):
@@ -120,9 +123,10 @@ class Expansion:
                 row = _convolved(frame, left, right)
                 if row is None:
                     frame.budget.reached = float(m + n)
+                    pairs.append((m + n, left, right))
                 else:
                     rows.append((m + n, row))
-        return Expansion(frame, rows)
+        return Expansion(frame, rows, pairs)
 
     def __pow__(self, n: int) -> "Expansion":
         if n < 2:
@@ -134,7 +138,7 @@ class Expansion:
         """The powers from 0 up, until they leave the frame."""
         power = self.frame.term()
         for _ in range(most):
-            if not power.rows:
+            if not power.rows and not power.pairs:
                 return
             yield power
             power = power * self
@@ -156,7 +160,12 @@ class Expansion:
                 moved = np.maximum(moved, 0)
             kept = (moved >= first) & (moved <= frame.last)
             rows.append((order, (frame.ticks(moved[kept]), weights[kept])))
-        return Expansion(frame, rows)
+        # One row of a pair takes as much of the cut as it can, and the other takes the rest.
+        pairs = [
+            (n, (d - min(d[0], step), w), (np.maximum(e - step + min(d[0], step), 0), v))
+            for n, (d, w), (e, v) in self.pairs
+        ]
+        return Expansion(frame, rows, pairs)
 
     def about(self, rate: arb) -> "Expansion":
         """The weights when powers of 1/(s + rate) take the place of powers of 1/s."""
@@ -166,7 +175,7 @@ class Expansion:
             for j in range(math.floor(self.frame.order - order) + 1 if order and rate != 0 else 1):
                 rows.append((order + j, (ticks, weights * self.frame.scalar(factor))))
                 factor *= rate * ball(order + j) / (j + 1)
-        return Expansion(self.frame, rows)
+        return Expansion(self.frame, rows, self.pairs)
 
     def times_power(self, n: int, weight: Callable[[int, Any], Any]) -> "Expansion":
         """The function of time multiplied by t**n, with `weight(k, d)` for each power d**k of a delay."""
@@ -176,11 +185,20 @@ class Expansion:
             for j in range(min(n, math.floor(frame.order - order)) + 1 if order else 1):
                 rows.append((order + j, (ticks, weights * weight(n - j, delays) * frame.scalar(factor))))
                 factor *= ball(order + j) * (n - j) / (j + 1)
-        return Expansion(frame, rows)
+        if n or frame.precise:
+            return Expansion(frame, rows)
+        # With no power of t the weight is an exponential, which splits between the rows of a pair.
+        pairs = [
+            (m, (d, w * weight(0, frame.delays(d))), (e, v * weight(0, frame.delays(e)) / weight(0, 0.0)))
+            for m, (d, w), (e, v) in self.pairs
+        ]
+        return Expansion(frame, rows, pairs)
 
 
 def total(frame: Frame, parts: Iterable[Expansion]) -> Expansion:
-    return Expansion(frame, [row for part in parts for row in part.rows.items()])
+    listed = list(parts)
+    rows = [row for part in listed for row in part.rows.items()]
+    return Expansion(frame, rows, [pair for part in listed for pair in part.pairs])
 
 
 def _merged(ticks: Any, weights: Any) -> Row:

@@ -39,7 +39,10 @@ def positive_integral(
                     term = function(x, enough - log_size(weight)) * weight
                     total += term * step
                     size = log_size(term.abs_upper())
-                    falling, last = falling + 1 if size < enough + 2 and (size <= last or term.contains(0)) else 0, size
+                    falling, last = (
+                        falling + 1 if size < enough + 2 and (size <= last or term.contains(0)) else 0,
+                        size,
+                    )
                     if falling > 1 and abs(u) >= 2.5:
                         break
                     if abs(u) > _FURTHEST or not total.is_finite():

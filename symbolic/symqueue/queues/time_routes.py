@@ -18,12 +18,22 @@ from symqueue.numerics.ball_arrays import log_size
 from symqueue.numerics.kinks import Expansion, Frame, total
 from symqueue.numerics.precision import flint_precision
 from symqueue.queues.finite_room import AdmittedWait, FiniteRoom
+from symqueue.queues.plain import Plain
 
 
 @node_of.register
 def _(wait: AdmittedWait, compile: Compiler) -> Node:
-    service = compile(wait.room.service)
-    return RoomWait(wait.room, service) if wait.room.capacity > 1 and service.high else point(Fraction(0))
+    room, service = wait.room, compile(wait.room.service)
+    if room.capacity == 1 or not service.high:
+        return point(Fraction(0))
+    if number(room.rate * service.mean) < 1:
+        unbounded = compile(Plain(room.rate, room.service).workload())
+        # Chernoff's bound on the chance that an unbounded queue holds K, with room for its constant.
+        filled = 100 - room.capacity * math.log1p(0.99 * unbounded.decay / float(number(room.rate)))
+        if filled < -760 - ctx.prec:
+            unbounded.trusted = filled + ctx.prec
+            return unbounded
+    return RoomWait(room, service)
 
 
 class _Series(NamedTuple):
@@ -52,21 +62,27 @@ class RoomWait(Node):
         load = float(number(room.rate * service.mean))
         self.scale = service.scale * (min(self.size - 1, 1 / (1 - load)) if load < 1 else self.size - 1)
         self._known: tuple[int, list[arb]] = 0, []
+        # The lengths to try for the endless series.
+        self._beyond = self.size // 8 + 100, 2 * self.size + 400
         self._tables: dict[Any, Any] = {}
 
     @cached_property
     def decay(self) -> float:  # type: ignore[override]
         return self.service.decay
 
-    def _weights(self, length: int) -> list[arb]:
-        if self._known[0] < ctx.prec or len(self._known[1]) < length:
-            bits = 1 << (ctx.prec + 16).bit_length()
-            with flint_precision(bits):
-                crossings = renewal_sequence(BallRing(bits), self.room.arrivals, length - 1)
-                self._known = bits - 16, [arb(1), crossings[0] - 1, *crossings[1:]]
-        return self._known[1][:length]
+    def _weights(self, wanted: int) -> list[arb]:
+        """They come with an absolute error, so the precision rises until the least is accurate too."""
+        if self._known[0] < ctx.prec or len(self._known[1]) < wanted:
+            length, accuracy = max(wanted, self.size + self._beyond[0]), max(128, ctx.prec)
+            for spare in (64, 256, 1024, 2048, 8192):
+                with flint_precision(accuracy + spare):
+                    crossings = renewal_sequence(BallRing(ctx.prec), self.room.arrivals, length - 1)
+                    self._known = accuracy, [arb(1), crossings[0] - 1, *crossings[1:]]
+                if crossings[-1].rel_accuracy_bits() >= accuracy:
+                    break
+        return self._known[1][:wanted]
 
-    def _cached(self, name: str, s: Any, compute: Any) -> Any:
+    def _cached(self, name: Any, s: Any, compute: Any) -> Any:
         key = name, ctx.prec, type(s)
         if key not in self._tables:
             self._tables[key] = compute()
@@ -76,15 +92,15 @@ class RoomWait(Node):
         return self._cached("atom", None, lambda: 1 / sum(self._weights(self.size)))
 
     def _series(self, weights: list[arb], s: Any) -> _Series:
-        """`weights` over w[K - 1], as the terms of a series."""
+        """`weights` over the first of them, as the terms of a series."""
         radius = ((weights[0] / weights[-1]) ** (arb(1) / (len(weights) - 1))).mid()
-        terms, factor = [], 1 / self._weights(self.size)[-1]
+        terms, factor = [], 1 / weights[0]
         for weight in weights:
             terms.append(weight * factor)
             factor *= radius
         return _Series(type(s).of(terms), radius, log_size(max(term.mid() for term in terms)))
 
-    def _summed(self, series: _Series, x: Any, *, is_endless: bool) -> Any:
+    def _summed(self, series: _Series, x: Any, *, is_endless: bool = False) -> Any:
         """Only as many terms as matter, with a bound on the rest."""
         x = x / series.radius
         length = len(series.terms)
@@ -94,6 +110,8 @@ class RoomWait(Node):
         found = x.constant(math.nan)
         for count in np.unique(counts).tolist():
             chosen = (counts == count) & ((sizes < 0) | (not is_endless))
+            if not chosen.any():
+                continue
             value = x[chosen].polynomial(series.terms[:count])
             if is_endless or count < length:
                 rest = series.largest + count * sizes[chosen] - np.log(-np.expm1(sizes[chosen]))
@@ -105,21 +123,32 @@ class RoomWait(Node):
         if k:
             return super()._remainder(s, k)
         size, rate, empty = self.size, number(self.room.rate), self.atom()
-        service, z = self.service.transform(s), 1 - s / rate
+        service, z, weights = self.service.transform(s), 1 - s / rate, self._weights(size)
         unbounded = 1 / (1 - self.service.tail(s) * rate)
         # Small constants go inside the powers that they offset, which floats could not hold alone.
-        ahead = (service * (self._weights(size)[-1] * empty) ** (arb(1) / (size - 1))) ** (size - 1)
-        full = (service / z * empty ** (arb(1) / size)) ** size
-        below = self._cached("below", s, lambda: self._series(self._weights(size)[::-1], s))
-        found = unbounded * (empty - full) + ahead * self._summed(below, 1 / z, is_endless=False) / z
-        cancels = ~(size * (service.log_sizes() - z.log_sizes()) < 3) & (z.log_sizes() < 700)
-        if not cancels.any():
-            return found
-        above = self._cached("above", s, lambda: self._series(self._weights(3 * size + 100)[size:], s))
-        other = unbounded[cancels] * empty - ahead[cancels] * self._summed(above, z[cancels], is_endless=True)
-        errors = other.log_errors()
-        better = (errors < np.inf) & ~(found[cancels].log_errors() < errors)
-        return found.replaced(np.flatnonzero(cancels)[better], other[better])
+        ahead = (service * (weights[-1] * empty) ** (arb(1) / (size - 1))) ** (size - 1)
+        ratio = (service / z * empty ** (arb(1) / (size - 1))) ** (size - 1) / z
+        forward = self._cached("forward", s, lambda: self._series(weights, s))
+        backward = self._cached("backward", s, lambda: self._series(weights[::-1], s))
+        inner = z.log_sizes() < log_size(forward.radius)
+        finite = ratio.replaced(inner, ratio[inner] * self._summed(forward, z[inner]))
+        finite = finite.replaced(~inner, (ahead / z)[~inner] * self._summed(backward, 1 / z[~inner]))
+        found = unbounded * (empty - ratio * service) + finite
+        poor = ~(ratio.log_sizes() + service.log_sizes() < 3) & (z.log_sizes() < log_size(forward.radius) + 1)
+        for beyond in self._beyond:
+            if not poor.any():
+                break
+            later = self._weights(size + beyond)[size:]
+            series = self._cached(beyond, s, lambda later=later: self._series(later, s))
+            rest = self._summed(series, z[poor], is_endless=True) * (later[0] / weights[-1])
+            other = unbounded[poor] * empty - ahead[poor] * rest
+            errors = other.log_errors()
+            better = (errors < np.inf) & ~(found[poor].log_errors() < errors)
+            found = found.replaced(np.flatnonzero(poor)[better], other[better])
+            poor[poor] = (errors < np.inf) & (
+                found[poor].log_errors() > np.maximum(other.log_sizes(), 0) - s.depth() + 15
+            )
+        return found
 
     def expansion(self, frame: Frame) -> Expansion:
         size, rate, service = self.size, number(self.room.rate), self.service.expansion(frame)

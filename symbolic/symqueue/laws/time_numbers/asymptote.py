@@ -14,6 +14,8 @@ def pole(node: Node, what: str, relative: float) -> tuple[arb, arb]:
     """By integrals round two circles, which agree only if a simple pole is all that they hold."""
     if node.high < math.inf:
         raise UnsupportedError(f"{what} is bounded, so its tail is 0 from some point on; use sf")
+    if any(part.trusted > -math.inf for part in node.walk()):
+        raise UnsupportedError(f"the tail of {what} changes its form beyond the range of floats; use sf")
     if node.is_defective:
         raise UnsupportedError(f"{what} may be infinite, so its tail does not fall to 0; use sf")
     if node.decay == 0:

@@ -57,7 +57,9 @@ class Compound(Node):
             return term**self.copies.least
         powers = list(islice(term.without_atom().powers(), min(self.copies.most + 1, 10**6)))
         weights = self.copies.series(self.term.atom(), len(powers))
-        return total(frame, (power.scaled(w) for power, w in zip(powers, weights, strict=True) if not w.is_zero()))
+        return total(
+            frame, (power.scaled(w) for power, w in zip(powers, weights, strict=True) if not w.is_zero())
+        )
 
     def lowered(self) -> tuple[Fraction, Node]:
         least = self.copies.least

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from symqueue.laws.time_numbers.atoms import Atoms
+from symqueue.laws.time_numbers.combined import Mix, Sum, summed
 from symqueue.laws.time_numbers.node import Node
 from symqueue.numerics.kinks import MOST_TICKS, Budget, Expansion, Frame
 
@@ -19,18 +20,20 @@ class Curve:
         reaches_one = method == "cdf" or (method == "sf" and node.is_defective)
         self.abscissa = 0.0 if reaches_one else -node.decay
         self.is_rough = any(isinstance(n, Atoms) and len(n.values) > _FEW_ATOMS for n in node.walk())
+        if method == "pdf":
+            self.node = density_part(node)
+        self._whole = node
 
     def __call__(self, s: Any) -> Any:
         if self.method == "sf":
             return self.node.tail(s)
-        return (
-            self.node.transform(s) / s if self.method == "cdf" else self.node.transform(s) - self.node.atom()
-        )
+        return self.node.transform(s) / s if self.method == "cdf" else self.node.transform(s)
 
     def on_line(self, s: Any, real: float) -> Any:
-        """Far out in a tail the transform of a density is nearly 1, which adds nothing but rounding."""
-        if self.method == "pdf" and abs(real) * self.node.scale < 0.05 and not self.node.is_defective:
-            return -s * self.node.tail(s)
+        """Far out in a tail the transform of a density is nearly constant, which adds only rounding."""
+        far = abs(real) * self.node.scale < 0.05 and not self.node.is_defective
+        if self.method == "pdf" and far and isinstance(self.node, _WithoutAtom):
+            return -s * self._whole.tail(s)
         return self(s)
 
     @cached_property
@@ -46,8 +49,36 @@ class Curve:
         budget = Budget(300_000, 3_000_000) if effort == 1 else Budget(10_000_000, 30_000_000)
         frame = frame_for(self.node, horizon, order, precise, budget)
         found = self.node.expansion(frame)
-        found = Expansion(frame, [row for row in found.rows.items() if row[0] <= budget.reached + 1])
+        if budget.reached + 1 < order:
+            found = found.within(frame.extended(order=math.ceil(budget.reached) + 1 - order))
         return found if self.method == "pdf" else found.scaled(1 if self.method == "cdf" else -1, 1)
+
+
+class _WithoutAtom(Node):
+    def __init__(self, whole: Node) -> None:
+        self.whole, self.parts, self.scale, self.high = whole, (whole,), whole.scale, whole.high
+        self.is_defective = whole.is_defective
+
+    def _remainder(self, s: Any, k: int) -> Any:
+        return self.whole.transform(s) - self.whole.atom()
+
+    def expansion(self, frame: Frame) -> Expansion:
+        return self.whole.expansion(frame).without_atom()
+
+
+def density_part(node: Node) -> Node:
+    """The law less such atoms as its structure shows. Inversion would only have to cancel them."""
+    if isinstance(node, Sum) and any(part.is_atomic for part in node.parts):
+        rest = summed(part for part in node.parts if not part.is_atomic)
+        return Sum([density_part(rest), *(part for part in node.parts if part.is_atomic)])
+    if isinstance(node, Mix) and any(part.is_atomic and part.high for part in node.walk()):
+        kept = [
+            (p, density_part(part))
+            for p, part in zip(node.probs, node.parts, strict=True)
+            if not part.is_atomic
+        ]
+        return Mix(*zip(*kept, strict=True))
+    return _WithoutAtom(node)
 
 
 def frame_for(node: Node, horizon: Fraction, order: int, precise: bool, budget: Budget) -> Frame:

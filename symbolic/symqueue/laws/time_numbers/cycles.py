@@ -15,7 +15,8 @@ from symqueue.laws.time_numbers.combined import summed
 from symqueue.laws.time_numbers.compound import repeated
 from symqueue.laws.time_numbers.node import Node, Stretches, added, covering, number
 from symqueue.numerics.ball_arrays import Floats, Precise, ball
-from symqueue.numerics.kinks import Expansion, Frame, total
+from symqueue.numerics.kink_terms import KinkTerms
+from symqueue.numerics.kinks import Budget, Expansion, Frame, total
 from symqueue.numerics.precision import flint_precision
 
 _MOST_STEPS = 200
@@ -133,7 +134,24 @@ class Cycle(Node):
         return low, Cycle(self.flow, initial, self.delay + low) if low else self
 
     def expansion(self, frame: Frame) -> Expansion:
-        """Kendall's identity: work x ends at t with x/t times the chance that t - x arrives by t."""
+        return self._damped(frame).about(-self._busy_rate())
+
+    def closed(self, method: str, t: Fraction) -> arb | None:
+        """The density at a kink, where it may be exactly 0, if few polynomial pieces come before it."""
+        service = self.flow.service
+        if method != "pdf" or not (service.is_polynomial and self.initial.is_polynomial and self.unit):
+            return None
+        if t % self.unit or t > service.scale * (2000 if service.is_atomic else 8):
+            return None
+        frame = Frame(self.unit, t, 10**6, True, budget=Budget(20_000, 100_000))
+        terms = self._damped(frame)
+        return KinkTerms(terms, self._busy_rate()).value(t) if frame.budget.reached == math.inf else None
+
+    def _damped(self, frame: Frame) -> Expansion:
+        """In powers of 1/(s + rate), by Kendall's identity.
+
+        Work x ends at t with x/t times the chance that t - x arrives by t.
+        """
         wide, rate = frame.extended(self.delay), self._busy_rate()
         start = summed([self._fixed, self.initial]).expansion(wide)
         piece = self.flow.service.expansion(wide).without_atom().scaled(number(self.flow.rate) / rate)
@@ -151,10 +169,12 @@ class Cycle(Node):
         terms, power = [start.times_power(0, poisson(0))], start.times_power(1, lambda k, d: d**k)
         for n in range(1, 4000):
             power = power * piece
-            if not power.rows:
+            if not power.rows and not power.pairs:
                 break
             terms.append(power.times_power(n - 1, poisson(n)))
-        return total(wide, terms).about(-rate).within(frame, back=self.delay)
+        else:
+            wide.budget.reached = min(wide.budget.reached, wide.order)
+        return total(wide, terms).within(frame, back=self.delay)
 
     def support(self, horizon: Fraction) -> tuple[Stretches, Stretches]:
         (first, smooth), (later, density) = (

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
-from flint import arb, ctx
+from flint import arb
 
 from symqueue.errors import AccuracyError
 from symqueue.laws.time_numbers.atoms import Atoms
@@ -47,6 +47,7 @@ class OneSided(Distribution):
     def __init__(self, node: Node) -> None:
         self.low, self.node = node.lowered()
         self.high, self.scale = self.low + self.node.high, self.node.scale
+        self._trusted = max(part.trusted for part in node.walk())
         self._inversions: dict[Any, Inversion] = {}
 
     @property
@@ -84,13 +85,19 @@ class OneSided(Distribution):
                 break
             if found.mid() == arb("inf") or log_size(found.rad()) <= max(floor, log_size(found) + relative):
                 return found
+            # What a finite formula leaves indistinguishable from 0 at such a precision is a root of it.
+            if doubling == 8 and found.contains(0) and log_size(found.rad()) < -10_000:
+                return arb(0)
         if t == 0:
             raise AccuracyError(
                 "the value at the lower end of the law could not be found; try a point above it"
             )
         if method == "pdf" and node.unit != 0 and not any(a <= t < b for a, b in node.support(t)[1]):
             return arb(0)
-        return self._inversion(method, t).value(t, relative, floor)
+        found = self._inversion(method, t).value(t, relative, floor)
+        if max(floor, log_size(found)) < self._trusted:
+            raise AccuracyError("the value is far below 1e-300, and too small to be found to so many digits")
+        return found
 
     def _inversion(self, method: str, t: Fraction) -> Inversion:
         node, span = self.node, None
@@ -105,7 +112,7 @@ class OneSided(Distribution):
         """From a closed form, or from an expansion that leaves nothing out."""
         node = self.node
         found = closed_value(node, method, t)
-        if found is not None or not (t == 0 or (node.is_polynomial and node.unit)) or ctx.prec > 2**13:
+        if found is not None or not (t == 0 or (node.is_polynomial and node.unit)):
             return found
         budget = Budget(300_000, 1_000_000)
         frame = frame_for(node, t, 1 if t == 0 else 10**6, True, budget)

@@ -72,6 +72,7 @@ class FormulaTime(Node):
         self, quantity: Quantity, compile: Callable[[Quantity], Node], delay: Fraction = Fraction(0)
     ):
         self._quantity, self._compile, self._delay = quantity, compile, delay
+        self._atoms: dict[int, arb] = {}
         self._s = sympy.Dummy("s")
         self._expr = quantity._formula(self._s)
         if delay:
@@ -102,7 +103,14 @@ class FormulaTime(Node):
         return evaluated(self._expr, self._s, s, lambda part, at: self._compile(part).transform(at))
 
     def atom(self) -> arb:
+        if ctx.prec not in self._atoms:
+            self._atoms[ctx.prec] = self._limit()
+        return self._atoms[ctx.prec]
+
+    def _limit(self) -> arb:
         """The limit of the transform, which two points very far out must agree on."""
+        if (known := getattr(self._quantity, "_atom_at_zero", None)) is not None and not self._delay:
+            return number(known)
         bits = ctx.prec
         with flint_precision(64 * bits):
             values = self.transform(Precise.of([arb(2) ** (8 * bits), arb(2) ** (16 * bits)]))

@@ -28,6 +28,8 @@ class Node:
     # The transform converges for Re s above minus this, which is the decay rate or just below it.
     decay: float = math.inf
     high: Any = math.inf
+    # The node stands for another law, from which it may differ in values whose logarithm is below this.
+    trusted = -math.inf
     is_atomic = False
     is_defective = False
     # Whether the law is made of atoms and of polynomial pieces, so that its expansion is exact.

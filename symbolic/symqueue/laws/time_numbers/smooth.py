@@ -18,7 +18,7 @@ from symqueue.numerics.mellin import Mellin
 from symqueue.numerics.precision import flint_precision
 
 _RIGHT_ANGLE = 1.5708
-_MOST_TAYLOR_TERMS = 20_000
+_MOST_NODES = 20_000
 
 
 class GammaTime(Analytic):
@@ -160,19 +160,19 @@ class WeibullTime(_ByMoments):
         return Mellin(self._moment, self._power, math.inf)
 
     def _remainders(self, s: Any) -> list[Any]:
-        """The integral converges a little way into the left half-plane, and the Taylor series beyond."""
+        """The integral converges a little way into the left half-plane, and beyond it little oscillates."""
         if self.decay == 0:
             return super()._remainders(s)
         rough = s.rough()
         angles = abs(np.angle(rough))
         left, found = abs(rough) >= 0.5, [s.constant(math.nan)] * 3
         routes: list[tuple[Any, Callable[[Any], list[Any]]]] = [(~left, self._by_series)]
-        for share in (0, 0.4, 0.75):
+        for share in (0, 0.4):
             angle = _RIGHT_ANGLE * (1 + share / self._power)
             routes.append((left & (angles <= angle), lambda z, a=angle: self._mellin.remainders(z, a)))  # type: ignore[misc]
             left = left & (angles > angle)
         octaves = np.ceil(2 * np.log2(abs(rough)))
-        routes += [(left & (octaves == octave), self._by_series) for octave in np.unique(octaves[left])]
+        routes += [(left & (octaves == octave), self._by_quadrature) for octave in np.unique(octaves[left])]
         for chosen, route in routes:
             if chosen.any():
                 found = [
@@ -181,23 +181,33 @@ class WeibullTime(_ByMoments):
         return found
 
     def _by_series(self, s: Any) -> list[Any]:
-        log_size, top, count = float(s.log_sizes().max()), 0.0, 2
-
-        def size(n: int) -> float:
-            return math.lgamma(1 + n / self._power) - math.lgamma(1 + n) + n * log_size
-
-        while size(count) > min(0, 2 * log_size) - s.depth() - 5:
-            top, count = max(top, size(count)), count + 1 + count // 16
-            if count > _MOST_TAYLOR_TERMS or (top > 700 and not s.precise):
-                return [s.constant(math.nan)] * 3
+        """For |s| < 1/2, where each term is below half of the one before."""
+        count = math.ceil(1.45 * s.depth()) + 4
         terms = self._terms.setdefault(ctx.prec, [])
-        terms += [self._moment(arb(n)) / arb.fac_ui(n) for n in range(len(terms), count + 1)]
-        # In floats the coefficients would underflow, so they take the size of s.
-        reach = arb(log_size).exp().mid()
-        scaled = type(s).of([term * reach**n for n, term in enumerate(terms[2 : count + 1])])
-        second = (s / -reach).polynomial(scaled).widened(size(count) - 2 * log_size + 3)
+        terms += [self._moment(arb(n)) / arb.fac_ui(n) for n in range(len(terms), count)]
+        second = (-s).polynomial(type(s).of(terms[2:count])).widened(-s.depth())
         tail = terms[1] - s * second
         return [1 - s * tail, tail, second]
+
+    def _by_quadrature(self, s: Any) -> list[Any]:
+        """The trapezoid rule in u, where X**shape = exp(u - exp(-u)), checked against twice its step."""
+        depth, size, pull = s.depth() + 5, abs(s.rough()).max(), max(-s.rough().real.min(), 0.0)
+        far = 1.0
+        while far < 1e6 and far - pull * far ** (1 / self._power) < depth + math.log(far):
+            far *= 1.2
+        step = math.pi / (size * far ** (1 / self._power) / self._power + depth)
+        first, last = math.floor(-math.log(depth) / step), math.ceil(math.log(far + 1) / step)
+        if far > (1e6 if s.precise else 4000) or last - first > _MOST_NODES:
+            return [s.constant(math.nan)] * 3
+        halves = [s.constant(0), s.constant(0)]
+        for j in range(first, last + 1):
+            u = arb(step) * j
+            exponent = u - (-u).exp()
+            weight = exponent - exponent.exp() + ((1 + (-u).exp()) * step).log()
+            halves[j % 2] = halves[j % 2] + (weight - s * (exponent / number(self.shape)).exp()).exp()
+        value = (halves[0] + halves[1]).widened((halves[0] - halves[1]).log_sizes())
+        tail = (1 - value) / s
+        return [value, tail, (self._moment(arb(1)) - tail) / s]
 
     def expansion(self, frame: Frame) -> Expansion:
         power, shape, scale = rational(self.shape), number(self.shape), number(self.stretch)
@@ -218,7 +228,7 @@ class WeibullTime(_ByMoments):
 def _accurately(function: Callable[[acb], acb], z: acb) -> acb:
     """A function that changes no faster than a power of z, and whose evaluation may cancel."""
     bits = ctx.prec
-    for extra in (20 + min(int(1.5 * abs(complex(z))), 2 * bits), 3 * bits, 8 * bits):
+    for extra in (20 + int(min(1.5 * abs(complex(z)), 2 * bits)), 3 * bits, 8 * bits):
         with flint_precision(bits + extra):
             value = function(z.mid())
         if value.rel_accuracy_bits() >= bits:

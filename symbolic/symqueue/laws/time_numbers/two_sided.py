@@ -151,7 +151,11 @@ class Reflected(Distribution):
 
     def value(self, method: str, t: Fraction, relative: float, floor: float) -> arb:
         if t >= self.high:
-            return arb(int(method == "cdf")) if method != "pdf" or t > self.high else self._at(method, -t, relative, floor)
+            return (
+                arb(int(method == "cdf"))
+                if method != "pdf" or t > self.high
+                else self._at(method, -t, relative, floor)
+            )
         # An atom at t belongs to the other side.
         return self._at(method, -t - (self.high - t) / 4**ctx.prec * bool(self.law.unit), relative, floor)
 
@@ -187,7 +191,9 @@ class Convolution(Distribution):
         if method == "pdf":
             found += sum(mass * second.value(method, t - x, inner, floor) for x, mass in first.atoms())
             # Densities like x**(a - 1) and x**(b - 1) that meet have a finite integral only if a + b > 1.
-            meet = isinstance(first, OneSided) and isinstance(second, Reflected) and t == first.low + second.high
+            meet = (
+                isinstance(first, OneSided) and isinstance(second, Reflected) and t == first.low + second.high
+            )
             if meet and first.leading_order() + second.law.leading_order() <= 1:  # type: ignore[attr-defined]
                 return arb("inf")
         return found + self._integral(method, t, relative, floor)
@@ -196,7 +202,9 @@ class Convolution(Distribution):
         first, second, inner = self.first, self.second, relative - 1.5
 
         def integrand(y: Fraction, negligible: float) -> arb:
-            bound = 0.0 if method != "pdf" else 40 - math.log(first.scale)
+            # A density can be as large as one over the distance from its end.
+            room = min(first.scale, t - y - first.low, first.high - t + y)
+            bound = 0.0 if method != "pdf" else 40 - log_size(ball(room))
             density = second.value("pdf", y, inner, negligible - bound)
             size = log_size(density.abs_upper())
             if size + bound < negligible:
