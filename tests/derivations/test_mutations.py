@@ -5,6 +5,7 @@ Each step gets one alteration, chosen by a seed. SYMQUEUE_MUTANTS=all tries ever
 
 import os
 import random
+from unittest.mock import patch
 
 import pytest
 import sympy as sp
@@ -19,12 +20,6 @@ from symqueue.proof.record import Chain
 from symqueue.proof.scope import named_parts
 
 
-@pytest.fixture(autouse=True)
-def no_search_for_counterexamples(monkeypatch):
-    """The search is slow, and never gives `proved`."""
-    monkeypatch.setattr(identity, "search", lambda *_: identity.Verdict(identity.Status.UNDECIDED))
-
-
 def chosen_mutants(step, seed):
     by_kind = {}
     for kind, mutant in mutants(step.expr):
@@ -36,10 +31,12 @@ def chosen_mutants(step, seed):
 
 
 def passes(step, mutant):
-    try:
-        return bool(step.recheck(mutant))
-    except SymqueueError:
-        return False
+    # The search for a counterexample is slow, and never gives `proved`.
+    with patch.object(identity, "search", lambda *_: identity.Verdict(identity.Status.UNDECIDED)):
+        try:
+            return bool(step.recheck(mutant))
+        except SymqueueError:
+            return False
 
 
 def doubts(step, mutant, conditions, result, meanings):
