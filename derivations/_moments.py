@@ -1,19 +1,11 @@
-"""Which moments of a law a script may use."""
-
-from sympy import oo
+"""Lets a script stop short of a moment that a user's model does not have."""
 
 from symqueue import SymqueueError
 
 
-def has_moment(law, order):
-    """Whether the moment is known, and finite whatever the parameters are."""
+def has_moment(quantity, order):
+    """Whether the moment is finite, and the model's laws say what it is."""
     try:
-        return not law.moment(order).has(oo)
+        return not quantity.moment(order).is_infinite
     except SymqueueError:
         return False
-
-
-def finite_moment(law, order):
-    if not has_moment(law, order):
-        raise SymqueueError(f"this result needs moment {order} of {law!r} to be known and finite")
-    return law.moment(order)

@@ -38,7 +38,7 @@ def erlang_queue(d):
     )
     right.gt("0")
     transform = d.cite(
-        LIOUVILLE, "wait(s) == (1 + s/mu)**2/((1 + s/eta1)*(1 + s/eta2))", given=[factored, right]
+        LIOUVILLE, "wait(s) == eta1*eta2*(mu + s)**2/(mu**2*(eta1 + s)*(eta2 + s))", given=[factored, right]
     )
     queue = GIG1(Erlang(2, "lambda"), Erlang(2, "mu"))
     d.conclude(transform, library=queue.waiting_time.lst(s), name="transform")

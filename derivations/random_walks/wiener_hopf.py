@@ -30,6 +30,10 @@ def wiener_hopf(d, queue):
     d.let("b(s)", queue.service.lst)
     d.let("a1", queue.interarrival.mean())
     d.let("b1", queue.service.mean())
+    has_variances = has_moment(queue.interarrival, 2) and has_moment(queue.service, 2)
+    if has_variances:
+        d.let("va", queue.interarrival.var(), latex=r"\sigma_a^2")
+        d.let("vb", queue.service.var(), latex=r"\sigma_b^2")
     d.random("W")
     d.random("U")
     d.symbol("w(s)")
@@ -41,6 +45,9 @@ def wiener_hopf(d, queue):
     )
     following = d.define("V == I[W + U > 0]*(W + U)")
     idle = d.define("J == V - (W + U)")
+
+    d.text("Write `va` and `vb` for the variances of the two times, and for the load put")
+    load = d.define("rho == b1/a1")
 
     d.proof()
     product = d.cite(INDEPENDENCE, "E[exp(-s*(W + U))] == w(s)*a(-s)*b(s)")
@@ -59,8 +66,8 @@ def wiener_hopf(d, queue):
         d.text("When it is `a(s)` that is rational, the same argument finds the idle time, and so the wait.")
     else:
         for_this_queue(d, queue, s, equation)
-    if has_moment(queue.interarrival, 2) and has_moment(queue.service, 2):
-        kingman(d, queue, following, idle)
+    if has_variances:
+        kingman(d, queue, following, idle, load)
 
 
 def for_this_queue(d, queue, s, equation):
@@ -85,10 +92,8 @@ def for_this_queue(d, queue, s, equation):
         )
 
 
-def kingman(d, queue, following, idle):
-    d.let("va", queue.interarrival.var(), latex=r"\sigma_a^2")
-    d.let("vb", queue.service.var(), latex=r"\sigma_b^2")
-    d.text("The same split bounds the mean, with no roots. Let the two times have variances `va` and `vb`.")
+def kingman(d, queue, following, idle, load):
+    d.text("The same split bounds the mean, with no roots.")
     level = d.cite(STATIONARY, "E[V] == E[W]")
     spread = d.cite(STATIONARY, "E[V**2] == E[W**2]")
     drift = d.cite(INDEPENDENCE, "E[U] == b1 - a1")
@@ -112,8 +117,7 @@ def kingman(d, queue, following, idle):
     d.text(
         "Kingman's approximation lies below this bound by a term that stays bounded as the load rises to 1."
     )
-    load = d.define("rho == b1/a1")
     approximation = d.calc("(va + vb)/(2*(a1 - b1)) - (1 + rho)*va/(2*a1)").eq(
-        "rho*b1/(1 - rho)*((va/a1**2 + vb/b1**2)/2)", by=load
+        "(rho**2*va + vb)/(2*(a1 - b1))", by=load
     )
     d.conclude(approximation, library=queue.kingman_approximation(), name="approximation")

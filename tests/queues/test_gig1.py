@@ -92,6 +92,9 @@ def test_the_nth_wait_of_other_laws_is_numeric():
     assert float(wait.mean()) == pytest.approx(3 / 16, rel=1e-12)
     with pytest.raises(SymqueueError, match="only its mean"):
         wait.var()
+    queue = GIG1(Deterministic(1), Erlang(3, 3.3))
+    exact = queue.waiting_time_of(101).mean(digits=15)
+    assert float(SpitzerSum(queue._step, 100).ball(9)) == pytest.approx(exact, rel=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -147,7 +150,11 @@ def test_a_lattice_wait_agrees_with_its_chain():
         GIG1(Hyperexponential([0.5, 0.5], [0.5, 2]), Gamma(2.5, 3)),
         GIG1(Uniform(0.5, 2), PhaseType([1, 0, 0], [[-4, 4, 0], [0, -4, 4], [1, 0, -4]])),
         GIG1(Erlang(2, 2), Lomax(3.5, 1)),
-        GIG1(Lognormal(0, 0.5), Erlang(2, 2.5)),
+        GIG1(Lognormal(0, 0.5), Exponential(1.25)),
+        # Load near 1, light load, and scales far apart: extrapolation must not step over a feature.
+        GIG1(Deterministic(1), Erlang(3, 3.0003)),
+        GIG1(Deterministic(1), Erlang(2, 20)),
+        GIG1(Gamma(1.5, 1), Hyperexponential([0.5, 0.499999, 1e-6], [1e5, 1, 1e-4])),
     ],
     ids=repr,
 )

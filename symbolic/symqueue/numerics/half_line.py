@@ -32,9 +32,17 @@ class HalfLine:
         ]
         self.steepness = 2 * math.sqrt((digits + 4) * math.log(10))
 
-    def integral(self) -> arb:
-        """A ball whose radius is the estimated error."""
-        return self._limit(self._towards_zero(), 4) + self._limit(self._towards_infinity(), 7)
+    def integral(self, lowest: float, highest: float) -> arb:
+        """A ball whose radius is the estimated error.
+
+        Extrapolation would step over a feature ahead, so all must lie between `lowest` and `highest`.
+        """
+        below, above = (
+            math.ceil(math.log2(ratio)) for ratio in (float(self.scale) / lowest, highest / float(self.scale))
+        )
+        return self._limit(self._towards_zero(), max(4, below + 4)) + self._limit(
+            self._towards_infinity(), max(5, above + 2)
+        )
 
     def _towards_zero(self) -> Iterator[arb]:
         total = arb(0)
@@ -70,7 +78,9 @@ class HalfLine:
                 raise AccuracyError("the integrand could not be evaluated")
             values = [value.mid() for value in values]
             size = max(abs(value).mid() for value in values)
-            rest = sum(abs(sum(m * v for m, v in zip(mode, values, strict=True))) for mode in self.last_modes)
+            rest: arb = sum(
+                abs(sum(m * v for m, v in zip(mode, values, strict=True))) for mode in self.last_modes
+            )
             # The rule is exact to twice the degree of the last modes.
             if (
                 size == 0

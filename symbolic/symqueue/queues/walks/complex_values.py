@@ -4,6 +4,7 @@ import math
 import operator
 from collections.abc import Callable
 from functools import reduce
+from typing import Any
 
 import sympy
 from flint import acb, arb
@@ -37,8 +38,8 @@ def in_floats(law: Law) -> Function:
     return value
 
 
-def on_the_axis(law: Law, bits: int) -> Callable[[list[arb]], list[acb]]:
-    """The transform of `law` at i times each point."""
+def on_the_axis(law: Law, bits: int, allowed: Callable[[arb], arb]) -> Callable[[list[arb]], list[acb]]:
+    """The transform of `law` at each i*t, by the cheapest route that errs less than allowed(t)."""
     import numpy as np
 
     from symqueue.laws.time_numbers.structure import Compiler
@@ -46,19 +47,22 @@ def on_the_axis(law: Law, bits: int) -> Callable[[list[arb]], list[acb]]:
 
     s = sympy.Dummy("s")
     formula = law._closed_form(s)
+    function = compiled(formula, s, bits)
     if is_elementary(formula, s):
-        function = compiled(formula, s, bits)
         return lambda points: [function(acb(0, t)) for t in points]
-    node, arithmetic = Compiler()(law), Floats if isinstance(law, Empirical) else Precise
+    node = Compiler()(law)
 
-    def values(points: list[arb], working: int = bits) -> list[acb]:
-        with np.errstate(all="ignore"), flint_precision(working):
+    def by_node(arithmetic: Any, points: list[arb]) -> list[acb]:
+        with np.errstate(all="ignore"):
             tails = node.tail(arithmetic.of([acb(0, t) for t in points]))
-        found = [1 - acb(0, t) * tails.item(k) for k, t in enumerate(points)]
-        # A series that cancels needs more precision.
-        lost = [k for k, value in enumerate(found) if not value.rad() < arb((1, -bits // 2))]
-        if lost and arithmetic is Precise and working < 16 * bits:
-            for k, value in zip(lost, values([points[k] for k in lost], 2 * working), strict=True):
+        return [1 - acb(0, t) * tails.item(k) for k, t in enumerate(points)]
+
+    def values(points: list[arb]) -> list[acb]:
+        found = by_node(Floats, points)
+        slower = [lambda some: by_node(Precise, some), lambda some: [function(acb(0, t)) for t in some]]
+        for route in () if isinstance(law, Empirical) else slower:
+            lost = [k for k, t in enumerate(points) if not found[k].rad() < allowed(t)]
+            for k, value in zip(lost, route([points[k] for k in lost]) if lost else (), strict=True):
                 found[k] = value
         return found
 

@@ -7,6 +7,7 @@ With f the characteristic function of a step, E|S_k| is 2/pi times the integral 
 import math
 from collections.abc import Callable
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 import sympy
@@ -17,6 +18,9 @@ from symqueue.algebra.named_number import NamedNumber, as_float
 from symqueue.algebra.series import Element, Ring
 from symqueue.errors import AccuracyError, UnsupportedError
 from symqueue.laws.empirical import Empirical
+from symqueue.laws.law import Law
+from symqueue.laws.phase_type import PhaseType
+from symqueue.laws.sums import Negated
 from symqueue.numerics.half_line import HalfLine
 from symqueue.numerics.precision import flint_precision
 from symqueue.queues.walks.complex_values import on_the_axis
@@ -25,6 +29,7 @@ from symqueue.queues.walks.step import Step
 DEFAULT_DIGITS = 12
 MAX_DIGITS = 40
 _BUDGET = 100_000
+_BLOCK = 32
 
 
 class SpitzerSum(NamedNumber):
@@ -80,47 +85,103 @@ def _estimate(step: Step, n: int | None, digits: int) -> arb:
                 if (found := discrete_series(step, digits)) is None:
                     raise AccuracyError(advice)
             return found
-    bits = 6 * digits + 90
-    with flint_precision(bits):
-        ring = BallRing(bits)
-        size = abs(ring.element(step.up._moment(1))) + abs(ring.element(step.down._moment(1)))
-        if step.variance.is_finite:
-            size = ring.element(step.variance + step.drift**2).sqrt()
-        integrand, offset = _integrand(step, n, ring)
-        guess = size / 10
-        # Each evaluation of a sample's transform runs over the sample.
-        sizes = [len(law._values) for law in (step.up, step.down) if isinstance(law, Empirical)]
-        budget = min([_BUDGET, *(max(3_000, 30_000_000 // size) for size in sizes)])
-        for _ in range(4):
-            tolerance = guess / 10**digits
+    # Each evaluation of a sample's transform runs over the sample.
+    sizes = [len(law._values) for law in (step.up, step.down) if isinstance(law, Empirical)]
+    budget = min([_BUDGET, *(max(3_000, 30_000_000 // size) for size in sizes)])
+    means = abs(step.up._moment(1)) + abs(step.down._moment(1))
+    size = sympy.sqrt(step.variance + step.drift**2) if step.variance.is_finite else means
+    # The sum may be far smaller than a step, and then needs more digits of the integral.
+    places, features = digits + 1, _features(step, n, float(size))
+    while places <= MAX_DIGITS + 1:
+        with flint_precision(bits := 6 * places + 90):
+            ring = BallRing(bits)
+            tolerance = (ring.element(size) / 10**places).mid()
+            integrand, offset = _integrand(step, n, ring, tolerance, ring.element(size))
             try:
-                value = (
-                    HalfLine(integrand, 1 / size, tolerance, digits, budget).integral() / arb.pi() + offset
+                integral = HalfLine(integrand, 1 / ring.element(size), tolerance, places, budget).integral(
+                    *features
                 )
             except AccuracyError:
                 break
+            value = integral / arb.pi() + offset
             if value.rad() < abs(value).lower() / 10**digits:
                 return value
-            guess = (abs(value).lower() if value > 0 else tolerance).mid() / 2
+            places += math.ceil(digits + math.log10(value.rad() / value.lower())) if value > 0 else digits
     raise AccuracyError(advice)
 
 
-def _integrand(step: Step, n: int | None, ring: BallRing) -> tuple[Callable[[list[arb]], list[arb]], arb]:
-    up, down = (on_the_axis(law, ring.bits) for law in (step.up, step.down))
+def _features(step: Step, n: int | None, size: float) -> tuple[float, float]:
+    """The lowest and the highest frequency at which the integrand changes its nature."""
+    leaves = [leaf for law in (step.up, step.down) for leaf in _leaves(law)]
+    drift = abs(float(step.drift))
+    lows, lengths = [1 / (n * size) if n else drift / size**2], [size]
+    for leaf in leaves:
+        own = [float(end) for end in (leaf._lower_end, leaf._upper_end) if end.is_finite]
+        lows += [1 / abs(end) for end in own if end]
+        if leaf._decay_rate.is_finite:
+            lows.append(float(leaf._decay_rate) or 2**-16 / size)
+        if isinstance(leaf, PhaseType):
+            lengths += [-1 / float(row[i]) for i, row in enumerate(leaf.generator)]
+        elif (spread := leaf.var()).is_finite:
+            lengths.append(math.sqrt(spread))
+    # Where a jump of one law nearly meets a jump of the other, the integrand oscillates slowly.
+    lengths += [abs(x - y) for x, y in product(_jumps(step.up), _jumps(step.down))]
+    return min(lows), 1 / min(length for length in lengths if length > 0)
+
+
+def _jumps(law: Law) -> set[float]:
+    """The atoms and the ends. Those of a sample are too light to matter."""
+    leaves = [leaf for leaf in _leaves(law) if not isinstance(leaf, Empirical)]
+    places = [x for leaf in leaves for x in (leaf._lower_end, leaf._upper_end, *getattr(leaf, "values", ()))]
+    return {float(place) for place in places if place.is_finite}
+
+
+def _leaves(law: Law) -> list[Law]:
+    parts = [law.law] if isinstance(law, Negated) else getattr(law, "laws", ())
+    return [leaf for part in parts for leaf in _leaves(part)] or [law]
+
+
+def _integrand(
+    step: Step, n: int | None, ring: BallRing, tolerance: arb, size: arb
+) -> tuple[Callable[[list[arb]], list[arb]], arb]:
+    """The function whose integral, over pi, gives the sum, and the constant to add."""
     drift = ring.element(step.drift)
-    powers = acb_poly([0, *(fmpq(1, k) for k in range(1, (n or 0) + 1))])
-    harmonic = powers(1).real
 
-    def partial(t: arb, f: acb) -> arb:
-        # Within the unit disc the polynomial's slope is at most n, which balls would overstate.
-        return harmonic - powers(f.mid()).real + arb(0, 1) * f.rad() * (n or 0)
+    def allowed(t: arb) -> arb:
+        return tolerance * t / 500 * (arb(1) / n if n else min(arb(1), abs(drift * t).mid()))
 
-    def whole(t: arb, f: acb) -> arb:
-        # The series, less that of a walk with the same drift whose steps are minus an exponential.
-        return (abs(1 - f) * (1 + 1 / (drift * t) ** 2).sqrt()).log()
+    up, down = (on_the_axis(law, ring.bits, allowed) for law in (step.up, step.down))
+    terms, offset = _whole(drift, ring.element(step.variance), size) if n is None else _partial(drift, n)
 
     def integrand(points: list[arb]) -> list[arb]:
         values = zip(points, up(points), down(points), strict=True)
-        return [(whole if n is None else partial)(t, b * a.conjugate()) / t**2 for t, b, a in values]
+        return [terms(t, b * a.conjugate()) / t**2 for t, b, a in values]
 
-    return integrand, (drift**2 - ring.element(step.variance)) / (4 * drift) if n is None else n * drift / 2
+    return integrand, offset
+
+
+def _partial(drift: arb, n: int) -> tuple[Callable[[arb, acb], arb], arb]:
+    """The sum of (1 - Re f**k)/k. Horner's rule goes by blocks, since long runs inflate complex balls."""
+    weights = [fmpq(0), *(fmpq(1, k) for k in range(1, n + 1))]
+    blocks = [acb_poly(weights[start : start + _BLOCK]) for start in range(0, n + 1, _BLOCK)][::-1]
+    harmonic = sum((block(1).real for block in blocks), arb(0))
+
+    def terms(t: arb, f: acb) -> arb:
+        total, stride = acb(0), f.mid() ** _BLOCK
+        for block in blocks:
+            total = (total * stride + block(f.mid())).mid()
+        return harmonic - total.real + arb(0, 1) * (f.rad() + harmonic.rad()) * n
+
+    return terms, n * drift / 2
+
+
+def _whole(drift: arb, variance: arb, size: arb) -> tuple[Callable[[arb, acb], arb], arb]:
+    """The series sums to log|1 - f|. Two terms with known integrals take away its singularity at 0."""
+    ratio = (size / -drift).log()
+
+    def terms(t: arb, f: acb) -> arb:
+        square = (size * t) ** 2
+        return abs(1 - f).log() - (-(-square).expm1()).log() / 2 + ratio * (-square).exp()
+
+    known = size * (arb(0.5).zeta() / 2 + ratio) / arb.pi().sqrt()
+    return terms, known - (variance + drift**2) / (4 * drift)

@@ -7,7 +7,7 @@ from itertools import product
 import sympy
 
 from symqueue.errors import UnsupportedError
-from symqueue.laws.discrete import Deterministic
+from symqueue.laws.discrete import Deterministic, Discrete
 from symqueue.laws.empirical import Empirical
 from symqueue.laws.law import Law
 from symqueue.laws.normal import Normal
@@ -59,7 +59,7 @@ def atoms_of(law: Law) -> Atoms | None:
     """The values of a law that has few enough to list, with their probabilities."""
     if isinstance(law, Empirical) and len(law._values) > MAX_ATOMS // 100:
         return None
-    if hasattr(type(law), "_atoms"):
+    if isinstance(law, Discrete | Empirical):
         return _gathered(law._atoms)
     if isinstance(law, Negated):
         inner = atoms_of(law.law)
