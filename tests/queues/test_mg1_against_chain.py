@@ -94,3 +94,5 @@ def test_root_at_one_is_the_chance_that_an_overloaded_queue_empties():
     emptying = first_return(matrix, 400).sum()
     assert close(queue.busy_root(1), emptying)
     assert close(queue.busy_period.lst(0), emptying)
+    assert close(queue.busy_period.cdf(np.inf), emptying)
+    assert close(queue.served_in_busy_period.sf(np.inf), 1 - emptying)

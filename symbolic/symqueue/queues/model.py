@@ -135,6 +135,9 @@ class ModelQuantity(Quantity):
     def _transform_at(self, x: sympy.Expr) -> sympy.Expr:
         return self._law._transform_at(x)
 
+    def _total_mass(self) -> sympy.Expr:
+        return self._law._total_mass()
+
     def _converges_at(self, x: sympy.Expr) -> bool:
         return self._law._converges_at(x)
 
