@@ -2,8 +2,7 @@
 
 from symqueue import derivation
 
-from .._moments import finite_moment
-from ._chapter import FACTORIAL_MOMENTS, NOTES, QUEUE
+from ._chapter import FACTORIAL_MOMENTS, NOTES, QUEUE, finite_moment
 
 # The derivatives of h(z) as quotients, and the same after L'Hôpital's rule.
 QUOTIENTS = [

@@ -2,8 +2,7 @@
 
 from symqueue import Fact, derivation
 
-from .._moments import finite_moment
-from ._chapter import FACTORIAL_MOMENTS, NOTES, QUEUE
+from ._chapter import FACTORIAL_MOMENTS, NOTES, QUEUE, finite_moment
 
 NO_THIRD_MOMENT = Fact(
     "dominated convergence",

@@ -2,8 +2,7 @@
 
 from symqueue import Fact, derivation
 
-from .._moments import has_moment
-from ._chapter import NOTES, QUEUE
+from ._chapter import NOTES, QUEUE, has_moment
 
 ONE_IN_SERVICE = Fact("the meaning of the queue", "Unless the system is empty, one customer is in service.")
 

@@ -4,8 +4,7 @@ import sympy
 
 from symqueue import Fact, derivation
 
-from .._moments import has_moment
-from ._chapter import NOTES, QUEUE
+from ._chapter import NOTES, QUEUE, has_moment
 
 LEFT_BEHIND = Fact(
     "Little's law in distribution",

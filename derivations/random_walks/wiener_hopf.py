@@ -2,8 +2,7 @@
 
 from symqueue import GIG1, Fact, General, SymqueueError, derivation
 
-from .._moments import has_moment
-from ._chapter import NOTES
+from ._chapter import NOTES, has_moment
 
 STATIONARY = Fact("stationarity", "By Lindley's recursion `V` is the next wait, which has the law of `W`.")
 INDEPENDENCE = Fact(

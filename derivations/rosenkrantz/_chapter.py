@@ -1,6 +1,8 @@
 """What the results of this chapter share: the paper and the general queue."""
 
-from symqueue import MG1, General, Source
+from sympy import oo
+
+from symqueue import MG1, General, Source, SymqueueError
 
 PAPER = Source(
     "Calculation of the Laplace transform of the length of the busy period "
@@ -12,3 +14,11 @@ PAPER = Source(
 )
 
 QUEUE = MG1("lambda", General())
+
+
+def has_moment(law, order):
+    """Whether the moment is known, and finite whatever the parameters are."""
+    try:
+        return not law.moment(order).has(oo)
+    except SymqueueError:
+        return False

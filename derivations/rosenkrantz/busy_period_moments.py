@@ -2,8 +2,7 @@
 
 from symqueue import Fact, derivation
 
-from .._moments import has_moment
-from ._chapter import PAPER, QUEUE
+from ._chapter import PAPER, QUEUE, has_moment
 
 MOMENTS = Fact("the expansion of a transform in its moments", "The moments that appear are finite.")
 INVERSE = Fact(

@@ -15,7 +15,7 @@ FOR_ANY_LAW = ["balance_equations", "mean", "higher_moments", "waiting_time", "h
 
 def checked(names, model=None, folder=CHAPTER):
     with Session() as session:
-        session.collect([folder.parent])
+        session.collect([folder])
         return {name: session.result(folder / f"{name}.py", model) for name in names}
 
 
@@ -76,7 +76,7 @@ def test_the_scripts_hold_for_concrete_laws(model, names):
     ],
 )
 def test_a_slip_in_a_script_is_refuted(tmp_path, name, right, wrong):
-    folder = shutil.copytree(DERIVATIONS, tmp_path / "derivations").resolve() / CHAPTER.name
+    folder = shutil.copytree(CHAPTER, tmp_path / "chapter").resolve()
     script = folder / f"{name}.py"
     text = script.read_text(encoding="utf-8")
     assert text.count(right) == 1
