@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 
 import pytest
 from click.testing import CliRunner
@@ -68,3 +70,19 @@ def test_identity():
 )
 def test_bad_input_exits_with_2(arguments):
     assert check(*arguments).exit_code == 2
+
+
+def test_chapters_checked_side_by_side_report_as_they_do_in_order(tmp_path):
+    """A small bundle stands in for the real one, in a process that has no other thread and may fork."""
+    for name, coefficient in (("a/one", 2), ("b/one", 3), ("b/two", 2), ("c/one", 2)):
+        write_script(tmp_path / f"{name}.py", CHAIN.format(coefficient))
+    program = (
+        "import pathlib, symqueue.resources as r;"
+        f"r.DERIVATIONS = pathlib.Path({str(tmp_path.resolve())!r});"
+        "import symqueue.__main__"
+    )
+    outcome = subprocess.run(
+        [sys.executable, "-c", program, "check", "--json"], capture_output=True, text=True
+    )
+    assert outcome.returncode == 1 and f"one.py:{FIRST_LINE + 3}: refuted step in b/one" in outcome.stderr
+    assert json.loads(outcome.stdout) == json.loads(check(tmp_path, "--json").stdout)

@@ -35,7 +35,7 @@ class OpaqueTransform(AppliedUndef):
 
     @classmethod
     def eval(cls, s: sympy.Expr) -> sympy.Expr | None:
-        return (-1) ** cls.order * cls.moment(cls.order) if s.is_zero else None
+        return (-1) ** cls.order * cls.moment(cls.order) if s.is_number and s.is_zero else None
 
     def fdiff(self, argindex: int = 1) -> sympy.Expr:
         return opaque_transform(self.letter, self.moments, self.order + 1)(*self.args)

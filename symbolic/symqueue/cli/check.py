@@ -3,6 +3,7 @@
 import contextlib
 import gc
 import json
+import os
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING
 import click
 
 if TYPE_CHECKING:
-    from symqueue.proof.record import Result
+    from symqueue.proof.summary import Summary
 
 STATUSES = ("proved", "cited", "numeric", "undecided", "refuted")
 
@@ -48,6 +49,9 @@ def command(
         raise click.UsageError("Give either scripts or --identity, not both.")
     if identity is None and assume:
         raise click.UsageError("--assume goes with --identity; a script states its own with d.assume(...).")
+    if "sympy" not in sys.modules:
+        # SymPy reads this on import. One script outruns its default of 1,000 entries.
+        os.environ.setdefault("SYMPY_CACHE_SIZE", "100000")
     from symqueue.proof import time_limit as limits
 
     with limits.time_limit(time_limit):
@@ -57,37 +61,36 @@ def command(
 
 
 def _check_scripts(paths: tuple[Path, ...], allow_numeric: bool, as_json: bool) -> int:
-    from symqueue.proof.loader import check_paths
-    from symqueue.proof.report import failure_lines
+    from symqueue.proof.summary import summaries
 
     # SymPy makes many small objects and few cycles; at its usual pace the collector takes 6% of the time.
     gc.set_threshold(50_000)
     # What a script prints must not mix with the results.
     with contextlib.redirect_stdout(sys.stderr):
-        results = check_paths(paths)
+        results = summaries(paths, allow_numeric)
     if as_json:
-        click.echo(json.dumps({"results": [_as_json(result, allow_numeric) for result in results]}, indent=2))
+        click.echo(json.dumps({"results": [_as_json(result) for result in results]}, indent=2))
     else:
-        _print_table(results, allow_numeric)
+        _print_table(results)
     for result in results:
-        for line in failure_lines(result, allow_numeric):
+        for line in result.failures:
             click.echo(line, err=True)
-    if any(problem.broken for result in results for problem in result.problems):
+    if any(result.broken for result in results):
         return 2
-    return 0 if all(result.passes(allow_numeric) for result in results) else 1
+    return 0 if all(result.ok for result in results) else 1
 
 
-def _as_json(result: "Result", allow_numeric: bool) -> dict[str, object]:
+def _as_json(result: "Summary") -> dict[str, object]:
     return {
         "id": result.id,
-        "label": result.label or result.title,
-        "ok": result.passes(allow_numeric),
+        "label": result.label,
+        "ok": result.ok,
         "steps": {status: result.counts.get(status, 0) for status in STATUSES},
-        "rests_on": list(dict.fromkeys(fact.name for fact in result.rests_on)),
+        "rests_on": result.rests_on,
     }
 
 
-def _print_table(results: "list[Result]", allow_numeric: bool) -> None:
+def _print_table(results: "list[Summary]") -> None:
     from rich.console import Console
     from rich.table import Column, Table
     from rich.text import Text
@@ -95,10 +98,10 @@ def _print_table(results: "list[Result]", allow_numeric: bool) -> None:
     shown = [s for s in STATUSES if s in ("proved", "cited") or any(s in r.counts for r in results)]
     table = Table("result", *(Column(s, justify="right") for s in shown), "", box=None, pad_edge=False)
     for result in results:
-        verdict = Text("ok", "green") if result.passes(allow_numeric) else Text("FAILED", "bold red")
+        verdict = Text("ok", "green") if result.ok else Text("FAILED", "bold red")
         table.add_row(Text(result.id), *(str(result.counts.get(s, 0)) for s in shown), verdict)
     Console(width=max(len(result.id) for result in results) + 60).print(table)
-    passed = sum(result.passes(allow_numeric) for result in results)
+    passed = sum(result.ok for result in results)
     click.echo(f"{passed} of {len(results)} results pass.")
 
 

@@ -2,10 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache, lru_cache, reduce
 from math import prod
+from operator import add, mul
 
 import sympy as sp
 from sympy.polys.rings import PolyElement, PolyRing
+
+from symqueue.algebra.exact.ratio import Ratio, TooLarge, Undefined
 
 # A higher power stays whole, as a generator: to multiply it out could take for ever.
 _MAX_POWER = 24
@@ -18,7 +23,7 @@ class Polynomials:
     def __init__(self, *exprs: sp.Expr) -> None:
         self.generators = list(dict.fromkeys(found for expr in exprs for found in _generators(expr)))
         self.generators = self.generators or [sp.Dummy()]
-        self.ring = PolyRing(sp.symbols(f"x:{len(self.generators)}"), sp.QQ)
+        self.ring = _ring(len(self.generators))
         self.elements = dict(zip(self.generators, self.ring.gens, strict=True))
 
     def expanded_numerator(self, expr: sp.Expr) -> sp.Expr:
@@ -44,10 +49,37 @@ class Polynomials:
                 top, bottom = top * self._product(q - bottom) + p * self._product(bottom - q), bottom | q
         return top, bottom
 
+    def in_flint(self, expr: sp.Expr) -> Ratio:
+        """The same quotient, which FLINT forms far faster where the sides are long."""
+        from flint import fmpq_mpoly_ctx
+
+        ring = fmpq_mpoly_ctx.get(("x", len(self.generators)), "lex")
+        values = dict(zip(self.generators, map(Ratio, ring.gens()), strict=True))
+
+        def value(node: sp.Expr) -> Ratio:
+            if node not in values:
+                if node.is_Rational:
+                    values[node] = Ratio(ring.constant(node.p) / node.q)
+                elif node.is_Add or node.is_Mul:
+                    values[node] = reduce(add if node.is_Add else mul, map(value, node.args))
+                else:
+                    base, power = _whole_power(node)
+                    values[node] = value(base) ** power
+            return values[node]
+
+        return value(expr)
+
     def _product(self, factors: Counter[PolyElement]) -> PolyElement:
         return prod((factor**power for factor, power in factors.items()), start=self.ring.one)
 
 
+@cache
+def _ring(size: int) -> PolyRing:
+    """SymPy compiles its monomial operations anew for each ring that it makes."""
+    return PolyRing(sp.symbols(f"x:{size}"), sp.QQ)
+
+
+@lru_cache(maxsize=4096)
 def vanishes(expr: sp.Expr) -> bool:
     """Whether `expr` is zero as a rational function. Most that are not are told by one value."""
     try:
@@ -55,7 +87,11 @@ def vanishes(expr: sp.Expr) -> bool:
             return False
     except ValueError:
         pass  # A denominator vanishes at that point, or the generators are not independent.
-    return Polynomials(expr).expanded_numerator(expr) == 0
+    ring = Polynomials(expr)
+    with suppress(TooLarge, Undefined):
+        if ring.in_flint(expr).top.is_zero():
+            return True
+    return ring.expanded_numerator(expr) == 0
 
 
 def _residue(expr: sp.Expr) -> int:
@@ -72,6 +108,7 @@ def _residue(expr: sp.Expr) -> int:
     return hash(expr) ** 3 % _PRIME
 
 
+@lru_cache(maxsize=16384)
 def _whole_power(expr: sp.Expr) -> tuple[sp.Expr, int]:
     """`expr` as a base to a whole power: z**(-2*n) is z**n to the power -2."""
     if expr.is_Pow or isinstance(expr, sp.exp):

@@ -294,8 +294,7 @@ class Scope:
         order = expr.name.count("'") if isinstance(expr, AppliedUndef) else 0
         if meaning.kind == "model" and len(values) == 1 and expr.args[-1].is_number:
             # A transform may be 0/0 as written at the point where its moments are read off.
-            series = coefficients(meaning.body, meaning.parameters[0], evaluated(expr.args[-1]), order)
-            return series[order] * sp.factorial(order)
+            return _derivative_at(meaning.body, meaning.parameters[0], evaluated(expr.args[-1]), order)
         body = evaluated(meaning.body).diff(meaning.parameters[0], order) if order else meaning.body
         return substitute(body, values)
 
@@ -352,6 +351,11 @@ class Scope:
                 else:
                     table[name + "'" * order] = (f"{{{latex}}}" if "^" in latex else latex) + "'" * order
         return table
+
+
+@lru_cache(maxsize=1024)
+def _derivative_at(body: sp.Expr, variable: sp.Symbol, point: sp.Expr, order: int) -> sp.Expr:
+    return coefficients(body, variable, point, order)[order] * sp.factorial(order)
 
 
 def _shape(expr: sp.Basic) -> tuple[bool, int]:
