@@ -1,6 +1,6 @@
 """What the results of this chapter share."""
 
-from symqueue import Fact, Source, SymqueueError
+from symqueue import Fact, Source
 
 CHAPTER = Source("", chapter="A finite room, and other orders of service")
 
@@ -9,13 +9,5 @@ DELAY_CYCLE = Fact(
     "Each customer who arrives during a delay, and goes first, adds an independent busy period to it.",
 )
 BOUNDED = Fact("the bound on the transform of a time")
-MASS = Fact("the total of a law", "In a stable queue every wait ends.")
+MASS = Fact("the total of a law", "In a stable queue every wait and every busy period ends.")
 MOMENTS = Fact("the moments of a transform", "Its derivatives at 0 are the moments, with alternating signs.")
-
-
-def has_moment(quantity, order):
-    """Whether the moment is finite, and the model's laws say what it is."""
-    try:
-        return not quantity.moment(order).is_infinite
-    except SymqueueError:
-        return False

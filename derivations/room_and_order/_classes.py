@@ -1,9 +1,17 @@
 """The steps that both kinds of priority share. Classes are numbered from 0, the highest."""
 
+import sympy
+
 from symqueue import MG1, Fact, General, Mixture, PriorityMG1
 
-from ._chapter import BOUNDED, MASS, MOMENTS, has_moment
+from .._moments import has_moment
+from ._chapter import BOUNDED, MASS, MOMENTS
 
+LEFT_BEHIND = Fact(
+    "Little's law in distribution",
+    "A class is served in order of arrival, so those of its own whom a customer leaves behind are the Poisson "
+    "arrivals meanwhile.",
+)
 STABLE = Fact("Jensen's inequality", "It puts `1 - S0(s)` below `s` times the mean, and the load is below 1.")
 
 
@@ -14,6 +22,7 @@ def general_queue(preemptive):
 def declare(d, queue):
     """Names each class's rate, service, load and second moment. Returns the variable s."""
     s = d.variable("s", "s >= 0")
+    d.variable("z", "0 < z < 1")
     for k, (rate, law) in enumerate(queue.classes):
         d.let(f"lambda{k}", rate)
         d.let(f"S{k}(x)", law.lst, latex=f"S_{{{k}}}^*")
@@ -60,6 +69,25 @@ class Member:
     def below(self, x):
         return " - ".join([x, *exponent(range(self.k + 1), x)])
 
+    def work_at(self, x):
+        """The stretched work's transform at `x`, written out."""
+        k = self.k
+        eta = f"eta{k}({x})" if k else x
+        return f"({self.above(eta)})/({x} - lambda{k}*(1 - S{k}({eta})))", eta
+
+    def count(self, name, time, formula, library):
+        """The count `name`, from the transform `time` of the stay that it counts, which is `formula` at u."""
+        d, k = self.d, self.k
+        d.symbol(f"{name}{k}(x)")
+        left = d.cite(LEFT_BEHIND, f"{name}{k}(z) == {time.lhs.name}(u{k}(z))")
+        count = d.calc(f"{name}{k}(z)").eq(formula, by=[left, time.at(s=f"u{k}(z)")])
+        d.conclude(count, library=library.pgf(sympy.Symbol("z", real=True)))
+
+    def argument(self):
+        self.d.text("The counts are read off at")
+        self.d.define(f"u{self.k}(z) == lambda{self.k}*(1 - z)")
+        return f"u{self.k}(z)"
+
     def stretched_work(self, fact):
         """The transform of the work found, at the stretched argument."""
         d, k, eta = self.d, self.k, self.eta
@@ -92,7 +120,7 @@ class Member:
         )
         self.busy = MG1(rate, law).busy_period
         d.let(f"B{k}(x)", self.busy.lst, latex=f"B_{{{k}}}^*")
-        d.text(f"Let `B{k}(s)` be the transform of a busy period of the classes above {k}, and put")
+        d.text(f"Let `B{k}(s)` be the transform of a busy period of the classes of higher priority, and put")
         self.rate = f"({' + '.join(f'lambda{i}' for i in range(k))})" if k > 1 else "lambda0"
         self.stretch = d.define(f"{eta} == s + {self.rate}*(1 - B{k}(s))")
         d.cite(BOUNDED, f"B{k}(s) <= 1")

@@ -25,6 +25,7 @@ ADMITTED = Fact(
 BUSY = Fact(
     "Little's law", "It is applied to the server, which is busy for `m1` with each admitted customer."
 )
+ONE_SERVER = Fact("the meaning of waiting", "All but one of those present wait.")
 TAGGED = Fact(
     "the lack of memory of Poisson arrivals",
     "The arrival number `m` in a service that began with `i` present is admitted if `i + m <= K`. It waits "
@@ -46,7 +47,7 @@ def finite_room(d, queue):
     d.let("a[j]", _arrivals(queue))
     d.symbol("pi[j]")
     d.symbol("p[j]")
-    d.assume("lambda > 0", "rho > 0")
+    d.assume("lambda > 0", "rho > 0", f"K == {size}")
     d.text(
         f"""Let the room hold `K == {size}` customers, the one in service included. A service has the mean
         `m1`, and `j` arrivals with chance `a[j]`. A departure leaves `j` with chance `pi[j]`, and a random
@@ -55,13 +56,13 @@ def finite_room(d, queue):
     )
     d.define("abar(j) == 1 - Sum(a[i], (i, 0, j))", latex=r"\bar{a}_{#1}")
 
-    d.text("First the time averages, for a room of any size.")
+    d.text("First the time averages. These steps are the same for a room of any size.")
     d.cite(ADMITTED, "pi[0] > 0")
     admitted = d.cite(ADMITTED, "p[j] == (1 - p[K])*pi[j]", where="j < K")
-    d.assume("K >= 1")
     busy = d.cite(BUSY, "1 - p[0] == rho*(1 - p[K])")
     balance = d.calc("1").eq("p[0] + rho*(1 - p[K])", by=busy).eq("(1 - p[K])*(pi[0] + rho)", by=admitted)
-    lost = d.conclude(d.calc("p[K]").eq("1 - 1/(pi[0] + rho)", by=balance), name="lost")
+    lost = d.calc("p[K]").eq("1 - 1/(pi[0] + rho)", by=balance)
+    d.conclude(lost, name="lost")
     found = d.calc("p[j]", where="j < K").eq("pi[j]/(pi[0] + rho)", by=[admitted, lost])
     d.conclude(found, name="found")
     d.text("The chances at departures follow one from another.")
@@ -81,7 +82,6 @@ def finite_room(d, queue):
 
 def _written_out(d, queue, crossing, lost, found):
     size = queue.capacity
-    d.assume(f"K == {size}")
     d.text("So each is a multiple of `pi[0]`, with the factors")
     known, values = [], _factors(queue)
     for j in range(1, size):
@@ -99,13 +99,31 @@ def _written_out(d, queue, crossing, lost, found):
     empty = d.calc("pi[0]").eq("1/U", by=whole)
     blocking = d.calc("p[K]").eq("1 - U/(1 + rho*U)", by=[lost, empty])
     d.conclude(blocking, library=queue.blocking_probability(), name="blocking")
+    shares = []
     for j, weight in enumerate(weights):
         share = d.calc(f"p[{j}]").eq(f"{weight}/(1 + rho*U)", by=[found.at(j=j), *known[j - 1 : j], empty])
         d.conclude(share, library=queue.number_in_system.probability(j))
+        shares.append(share)
+    _waiting(d, queue, weights, [*shares, blocking])
     if 1 < size <= LARGEST_WITH_WAIT:
         _wait(d, queue, weights)
     elif size > 1:
         d.note(f"The transform of the wait is written out only for a room of at most {LARGEST_WITH_WAIT}.")
+
+
+def _waiting(d, queue, weights, shares):
+    z = d.variable("z", "0 < z < 1")
+    d.symbol("L_q(x)", latex="L_q")
+    d.text("The number waiting has the generating function")
+    powers = ["", "", "*z", *(f"*z**{j}" for j in range(2, queue.capacity))]
+    names = [*(f"p[{j}]" for j in range(queue.capacity)), "p[K]"]
+    direct, solved = (
+        " + ".join(map("".join, zip(terms, powers, strict=False)))
+        for terms in (names, [*weights, "(1 - U + rho*U)"])
+    )
+    meaning = d.cite(ONE_SERVER, f"L_q(z) == {direct}")
+    queued = d.calc("L_q(z)").eq(f"({solved})/(1 + rho*U)", by=[meaning, *shares])
+    d.conclude(queued, library=queue.number_in_queue.pgf(z), name="queued")
 
 
 def _wait(d, queue, weights):

@@ -2,7 +2,8 @@
 
 from symqueue import MG1, Fact, General, derivation
 
-from ._chapter import BOUNDED, CHAPTER, DELAY_CYCLE, MASS, MOMENTS, has_moment
+from .._moments import has_moment
+from ._chapter import BOUNDED, CHAPTER, DELAY_CYCLE, MASS, MOMENTS
 
 RESIDUAL = Fact(
     "the law of the residual service time",

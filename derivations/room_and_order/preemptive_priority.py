@@ -18,7 +18,9 @@ def preemptive_priority(d, queue):
     s = declare(d, queue)
     for k in range(len(queue)):
         d.symbol(f"T{k}(x)", latex=f"T_{{{k}}}^*")
-    d.text("Let `U0(s)` be the transform of the work ahead of an arrival, and `T0(s)` that of its sojourn.")
+        d.symbol(f"W{k}(x)", latex=f"W_{{{k}}}^*")
+    d.text("""Let `U0(s)` be the transform of the work ahead of an arrival, `W0(s)` that of its wait and `T0(s)` that
+        of its sojourn. The generating function N counts those of a class who are present.""")
 
     d.proof()
     for k, own in enumerate(queue):
@@ -29,6 +31,14 @@ def preemptive_priority(d, queue):
             f"{member.above(eta)}*S{k}({eta})/(s - lambda{k}*(1 - S{k}({eta})))", by=[delayed, work]
         )
         d.conclude(sojourn, library=own.sojourn_time.lst(s), name=f"sojourn_{k}")
+        if k:
+            d.text("The wait counts the interruptions, which are the stretching of the service alone.")
+        own_delay = f"*S{k}({eta} - s)" if k else ""
+        parts = d.cite(DELAY_CYCLE, f"W{k}(s) == U{k}({eta}){own_delay}")
+        wait = d.calc(f"W{k}(s)", where="s > 0").eq(member.work_at("s")[0] + own_delay, by=[parts, work])
+        d.conclude(wait, library=own.waiting_time.lst(s), name=f"wait_{k}")
+        found, stretched = member.work_at(member.argument())
+        member.count("N", sojourn, f"{found}*S{k}({stretched})", own.number_in_system)
         if member.has_mean:
             known = member.at_zero()
             known.append(d.calc(f"S{k}(0)").eq("1", by=d.model()))

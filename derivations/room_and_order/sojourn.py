@@ -2,7 +2,8 @@
 
 from symqueue import MG1, Fact, General, Setup, derivation
 
-from ._chapter import CHAPTER, MASS, MOMENTS, has_moment
+from .._moments import has_moment
+from ._chapter import CHAPTER, MASS, MOMENTS
 
 INDEPENDENCE = Fact(
     "the independence of wait and service",

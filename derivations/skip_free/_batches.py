@@ -9,6 +9,11 @@ CROSSINGS = Fact(
     "A customer finds what a random moment does, and independently those ahead in the same batch. "
     "That total has the law which departures leave.",
 )
+STARTS = Fact(
+    "the state of the server",
+    "All but one of those present wait, except for the share of time in which nobody is served. The second "
+    "term is the number present then.",
+)
 AHEAD = Fact("the addition of means", "The mean number ahead in a customer's own batch is `pairs/(2*size)`.")
 
 
@@ -34,3 +39,10 @@ def mean_at_a_random_moment(d):
     d.text("For the mean, take the second factorial moment of a batch,")
     d.define("pairs == g''(1)", latex="g_{(2)}")
     return d.cite(AHEAD, "L'(1) == Q'(1) - pairs/(2*size)")
+
+
+def waiting(d):
+    """The cited link between those who wait and all who are present."""
+    d.symbol("L_q(x)", latex="L_q")
+    d.text("Let `L_q(z)` describe those who wait at a random moment.")
+    return d.cite(STARTS, "L_q(z) == (L(z) - (1 - rho)*size*(1 - z)*(1 - C(z))/(D*(1 - g(z))))/z")

@@ -2,7 +2,7 @@
 
 import sympy
 
-from symqueue import MG1, EmbeddedChain, Fact, General, Source, SymqueueError
+from symqueue import MG1, EmbeddedChain, Fact, General, Source
 
 from ._queue import Departures
 
@@ -53,11 +53,3 @@ def times_power(z, i, factor):
 def correction(i):
     """By how much one step from boundary state i differs from the rule for the states above."""
     return f"b{i}(z) - " + ("a(z)/z" if i == 0 else times_power("z", i - 1, "a(z)"))
-
-
-def has_moment(quantity, order):
-    """Whether the moment is finite, and the model's laws say what it is."""
-    try:
-        return not quantity.moment(order).is_infinite
-    except SymqueueError:
-        return False

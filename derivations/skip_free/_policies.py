@@ -4,7 +4,7 @@ import sympy
 
 from symqueue import Fact
 
-from ._chapter import has_moment
+from .._moments import has_moment
 
 BEHIND = Fact(
     "Little's law in distribution",

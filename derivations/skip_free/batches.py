@@ -2,8 +2,9 @@
 
 from symqueue import Fact, General, derivation
 
-from ._batches import declare, mean_at_a_random_moment, time_average
-from ._chapter import VARIANTS, has_moment, queue_with
+from .._moments import has_moment
+from ._batches import declare, mean_at_a_random_moment, time_average, waiting
+from ._chapter import VARIANTS, queue_with
 
 WORK = Fact(
     "the waiting time of a batch",
@@ -40,6 +41,9 @@ def batches(d, queue):
         .eq("(1 - rho)*(1 - z)*a(z)/(a(z) - z)", by=[general["pgf"], starters, alike, scale])
     )
     d.conclude(pgf, library=queue.number_in_system.pgf(z), name="pgf")
+    link = waiting(d)
+    queued = d.calc("L_q(z)").eq("(1 - rho)*(1 - z)/(a(z) - z)", by=[link, pgf, starters, scale])
+    d.conclude(queued, library=queue.number_in_queue.pgf(z), name="queued")
     d.text("The wait needs no chain.")
     parts = d.cite(
         WORK,

@@ -11,8 +11,9 @@ from symqueue import (
     derivation,
 )
 
-from ._batches import declare, mean_at_a_random_moment, time_average
-from ._chapter import VARIANTS, has_moment, queue_with
+from .._moments import has_moment
+from ._batches import declare, mean_at_a_random_moment, time_average, waiting
+from ._chapter import VARIANTS, queue_with
 from ._queue import Departures
 
 RESUMING = Fact(
@@ -56,6 +57,12 @@ def batches_when_idle(d, queue):
         .eq("(1 - rho)*size*(1 - z)*(a(z) - C(z)*a_f(z))/(D*(a(z) - z)*(1 - g(z)))", by=general["pgf"])
     )
     d.conclude(pgf, library=queue.number_in_system.pgf(z), name="pgf")
+    link = waiting(d)
+    queued = d.calc("L_q(z)").eq(
+        "(1 - rho)*size*(1 - z)*(C(z)*(a(z) - a_f(z)) + z*(1 - C(z)))/(z*D*(a(z) - z)*(1 - g(z)))",
+        by=[link, pgf],
+    )
+    d.conclude(queued, library=queue.number_in_queue.pgf(z), name="queued")
     if not has_moment(queue.number_in_system, 1):
         return
     shifted = mean_at_a_random_moment(d)

@@ -2,7 +2,8 @@
 
 from symqueue import MG1, Fact, General, MultipleVacations, derivation
 
-from ._chapter import LITTLE, VARIANTS, has_moment, queue_with
+from .._moments import has_moment
+from ._chapter import LITTLE, VARIANTS, queue_with
 
 RESTING = Fact(
     "the law of a position in a group",
@@ -30,7 +31,8 @@ def decomposition(d, queue):
     d.symbol("Q_q(z)", "the generating function of the number waiting", latex="Q_q")
     d.assume("lambda > 0", "rho < 1")
     d.text(
-        "Write `Y` for the second count, `W` for the wait, and for the generating function of the first count"
+        """Write `Y` for the second count, `W` for the wait, and `Q_q(z)` for the generating function of the
+        number waiting. That of the first count is"""
     )
     plain = d.define("Q0(z) == (1 - rho)*(1 - z)*a(z)/(a(z) - z)", name="plain")
 

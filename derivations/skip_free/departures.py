@@ -4,7 +4,8 @@ import sympy
 
 from symqueue import Fact, FirstService, General, derivation
 
-from ._chapter import VARIANTS, has_moment, queue_with
+from .._moments import has_moment
+from ._chapter import VARIANTS, queue_with
 from ._queue import Departures
 
 EMPTIED = Fact(

@@ -34,8 +34,8 @@ def heavy_traffic(d, model):
     d.proof()
     gap = "1 - exp(-epsilon*s)"
     denominator = f"A(theta(epsilon)*({gap})) - exp(-epsilon*s)"
+    d.text("The part of the stationary law that does not involve the boundary is, on this scale,")
     plain = d.define(f"R(epsilon, s) == epsilon*({gap})/({denominator})", latex="R_{#1}(#2)")
-    d.text("This is the part of the stationary law that does not involve the boundary.")
     scaled = d.cite(
         EVERY_LOAD,
         "lim_down(psi(epsilon, s), epsilon, 0) == lim_down(R(epsilon, s), epsilon, 0)",

@@ -4,7 +4,8 @@ from math import comb
 
 from symqueue import derivation
 
-from ._chapter import CHAIN, ENGINE, has_moment, total
+from .._moments import has_moment
+from ._chapter import CHAIN, ENGINE, total
 
 
 @derivation("The moments of a skip-free chain", source=ENGINE, model=CHAIN)
@@ -42,10 +43,9 @@ def moments(d, model):
             [_at_one("a", top), *(f"{comb(top, k)}*f{k}*{_at_one('a', top - k)}" for k in range(1, order))]
         )
         last = f"{_at_one('N', top)}/({top}*D)"
-        d.text("Put")
+        d.text(f"Solved for the derivative of order {order}, this will have the value")
         name = d.define(f"f{order} == ({named})/({top}*(1 - rho)) - {last}")
-        d.conclude(name)
-        d.text("Then")
+        d.text("Indeed, with the moments found so far,")
         step = d.calc(wanted).eq(f"({rest})/({top}*(1 - rho)) - {last}", by=product)
         earlier.append(step.eq(f"f{order}", by=[name, *earlier]))
         d.conclude(step, library=model.state.factorial_moment(order), name=f"order_{order}")

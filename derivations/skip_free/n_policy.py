@@ -2,7 +2,8 @@
 
 from symqueue import Fact, NPolicy, derivation
 
-from ._chapter import VARIANTS, has_moment, queue_with
+from .._moments import has_moment
+from ._chapter import VARIANTS, queue_with
 
 RESUMING = Fact("the rule of the policy", "Service always resumes with `K` customers present.")
 JENSEN = Fact("Jensen's inequality", "It puts `1 - S_star(s)` below `m1*s`, and the load is below 1.")
@@ -20,7 +21,7 @@ def n_policy(d, queue):
     number in the system is then uniform, and has nothing to do with the service time."""
     parts = d.use("decomposition")
     z, s = d.variable("z", "0 < z < 1"), d.variable("s", "s > 0")
-    d.let("K", queue.when_idle.n)
+    d.let("K", queue.when_idle.n, latex="N")
     d.let("S_star(x)", queue.service.lst)
     d.symbol("W_star(x)")
     d.assume("lambda > 0", "rho < 1", "K > 0")

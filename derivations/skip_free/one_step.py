@@ -25,6 +25,8 @@ def one_step(d, model):
     d.let("rho", model.load)
     for i, pgf in enumerate(chain.boundary):
         d.let(f"b{i}(z)", pgf, "" if i else "the generating function of the state that follows state 0")
+    if model is CHAIN:
+        d.text("This chapter shows a boundary of two states. The steps are the same for any other number.")
     d.text(
         f"""From a state `X[n] >= {size}` the chain moves down by one and up by a count with generating
         function `a(z)` and mean `rho`. The states below form the boundary. From each of them the

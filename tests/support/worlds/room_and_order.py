@@ -4,13 +4,14 @@ import math
 from functools import cache
 
 import numpy as np
+from numpy.polynomial import Polynomial
 from scipy import stats
 
 from support.evaluation import World
 from support.variants import PHASE_RATE, TwoClasses, Variant, last_come_wait
 from support.worlds.skip_free import departs, erlang, law_after
 
-POINTS = {"s": [0, 0.2, 0.6], "j": [0, 1, 2]}
+POINTS = {"s": [0, 0.2, 0.6], "j": [0, 1, 2], "z": [0.4]}
 
 
 def worlds(name):
@@ -32,6 +33,7 @@ def finite_room():
         "u1": left[1] / left[0],
         "u2": left[2] / left[0],
         "K": 3,
+        "L_q": Polynomial(variant.counts("number_in_queue")),
         "a": stats.nbinom(2, PHASE_RATE["serve"] / (PHASE_RATE["serve"] + variant.rate)).pmf,
         "pi": left.__getitem__,
         "p": variant.counts("number_in_system").__getitem__,
@@ -78,13 +80,15 @@ def two_classes(preemptive):
         return total
 
     names = {"B1": busy.lst, "b1": busy.moment(1)}
-    kind, quantity = ("T", "sojourn_time") if preemptive else ("W", "waiting_time")
     for k, (rate, phase_rate) in enumerate(zip(chain.RATES, chain.PHASE_RATES, strict=True)):
         names |= {
             f"lambda{k}": rate,
             f"rho{k}": 2 * rate / phase_rate,
             f"S{k}": lambda s, r=phase_rate: (r / (r + s)) ** 2,
             f"U{k}": cache(lambda s, k=k: work_found(k, s)),
-            f"{kind}{k}": chain.times(quantity, k).lst,
+            f"W{k}": chain.times("waiting_time", k).lst,
+            f"T{k}": chain.times("sojourn_time", k).lst,
+            f"Q{k}": Polynomial(chain.counts("number_in_queue", k)),
+            f"N{k}": Polynomial(chain.counts("number_in_system", k)),
         }
     return World(names, POINTS, tolerance=1e-6)

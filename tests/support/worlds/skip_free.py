@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from numpy.polynomial import Polynomial
 from scipy import sparse, stats
-from scipy.sparse.linalg import spsolve
+from scipy.sparse.linalg import expm_multiply, spsolve
 
 from support.ctmc import DONE, explore
 from support.evaluation import World
@@ -13,7 +13,7 @@ from support.variants import PHASE_RATE, SERVING, Variant
 
 LOAD = 0.6
 BOUNDARY = [[0.2, 0.1, 0.3, 0.4], [0.5, 0, 0, 0.25, 0.25]]
-POINTS = {"z": [0.3, 0.9, 1], "n": [0], "s": [0.2, 0.6], "x": [1e-3], "epsilon": [0.5]}
+POINTS = {"z": [0.3, 0.9, 1], "n": [0], "s": [0.2, 0.6], "x": [1e-3], "epsilon": [0.5], "y": [0.6]}
 QUEUES = {
     "departures": ("first", False),
     "decomposition": ("multiple", False),
@@ -28,6 +28,8 @@ QUEUES = {
 
 
 def worlds(name):
+    if name == "busy_period":
+        return busy_worlds()
     if name in QUEUES:
         return queue_worlds(*QUEUES[name])
     return [heavy_traffic()] if name == "heavy_traffic" else [one_step(), descent()]
@@ -129,6 +131,7 @@ def queue_worlds(policy, batch):
         "b0": law_after(variant, until_a_departure(variant), departs),
         "L": variant.counts("number_in_system"),
         "Q_q": variant.counts("number_in_queue"),
+        "L_q": variant.counts("number_in_queue"),
         "g": sizes.coef,
     }
     names = {name + "'" * k: Polynomial(law).deriv(k) for name, law in laws.items() for k in range(3)}
@@ -154,3 +157,40 @@ def queue_worlds(policy, batch):
         World(names | {"Y": present}, POINTS, np.array(list(away.values()))),
         World(names | {"W": np.array([wait.moment(1)])}, POINTS),
     ]
+
+
+def served(first, arrivals, longest=120):
+    """The law of the number served until none is left, if the first departure leaves `first`."""
+    chances, present = [0], first
+    for _ in range(longest):
+        chances.append(present[0])
+        present = np.convolve(present[1:], arrivals)[:100]
+    return np.array(chances)
+
+
+def busy_worlds():
+    """Multiple vacations. A time with a phase-type law has its outcomes on a quadrature grid."""
+    variant, plain = Variant("multiple"), Variant()
+    names = queue_worlds("multiple", False)[0].names
+    arrivals = stats.nbinom.pmf(np.arange(40), 2, PHASE_RATE["serve"] / (PHASE_RATE["serve"] + plain.rate))
+    counts, busy = served(names["b0"].coef, arrivals), variant.times("busy_period")
+    names = names | {
+        "f1": 0.5,
+        "Z": Polynomial(served(arrivals, arrivals)),
+        "B_star": plain.times("busy_period").lst,
+    }
+    # The state at a departure, independent of the count.
+    state, count = (grid.ravel() for grid in np.meshgrid([0, 1], np.arange(len(counts))))
+    empty = names["Q"](0)
+    by_count = World(
+        names | {"K": count, "X": lambda n: state}, POINTS, np.outer(counts, [empty, 1 - empty]).ravel()
+    )
+    times = np.linspace(0, 40, 801)
+    exits = -busy.generator.sum(axis=1)
+    density = expm_multiply(busy.generator.T, busy.start, start=0, stop=40, num=len(times)) @ exits
+    simpson = np.where(np.arange(len(times)) % 2, 4, 2)
+    mean_count = np.full(len(times), counts @ np.arange(len(counts)))
+    by_time = World(
+        names | {"B": times, "K": mean_count}, {"s": POINTS["s"]}, density * simpson, tolerance=1e-4
+    )
+    return [by_count, by_time]
