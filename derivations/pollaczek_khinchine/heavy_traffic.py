@@ -106,4 +106,5 @@ def heavy_traffic(d, queue):
         by a remainder one line later, so the limit is the same.""",
         "1 - exp(1j*epsilon*t) == -1j*t*epsilon + t**2*epsilon**2 + o(epsilon**2)",
         by=d.expansion(),
+        where="t == 1",
     )

@@ -41,7 +41,10 @@ def mm1(d, queue):
         .eq("(1 - rho)/(1 - rho*z)", by=transform)
         .eq("Sum((1 - rho)*rho**j*z**j, (j, 0, oo))")
     )
-    d.conclude(d.cite(UNIQUENESS, "pi[j] == (1 - rho)*rho**j", given=series), name="geometric")
+    geometric = d.conclude(d.cite(UNIQUENESS, "pi[j] == (1 - rho)*rho**j", given=series), name="geometric")
+    d.text("For instance,")
+    third = d.calc("pi[3]").eq("(1 - rho)*rho**3", by=geometric)
+    d.conclude(third, library=queue.number_in_system.probability(3))
 
     d.slip(
         f"""Step 3 of the notes has `pi_hat(z)` where it means `a_hat(z)`, as in {general["a"]}.

@@ -40,6 +40,7 @@ def barrier_crossing(d):
         the bottom. Wald's approximation is"""
     )
     wald = d.define("V(x, a, b) == (1 - exp(-x*b))/(exp(x*a) - exp(-x*b))", latex="V_{#2,#3}(#1)")
+    d.text("For unit steps, `k` and `l` are whole barriers, and `r` is the odds on a step down.")
 
     d.proof()
     walk = d.cite(WALK, "S[n + 1] == S[n] + X[n + 1]")

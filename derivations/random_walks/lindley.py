@@ -99,7 +99,8 @@ def slips(d, limit):
     idle = d.calc("E[W[n]]", where="r == 0").eq("0", by=never)
     d.conclude(idle, library=GIG1(Deterministic(1), Deterministic(1)).waiting_time.mean(), name="clockwork")
     d.slip(
-        """Corollary 1.4 of the notes claims every walk with zero drift. In the D/D/1 queue at load 1 each
+        """Corollary 1.4 of the notes says that the waits exceed every bound whenever the drift is 0.
+        In the D/D/1 queue at load 1 each
         step is 0, and nobody waits.""",
         "lim(P[W[n + 1] >= c], n, oo) == 1",
         by=[limit, no_passage],

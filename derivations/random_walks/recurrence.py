@@ -53,7 +53,8 @@ def recurrence(d):
     certain = d.calc("h").ge("lim((j - i)/(j + M), j, oo)", by=d.limit(below)).eq("1", by=d.limit())
     d.conclude(certain, name="certain")
     d.text(
-        """So it surely goes below 0. By symmetry the walk also rises above 0 from any start below.
+        """A chance is at most 1, so `h == 1`.
+        By symmetry the walk also rises above 0 from any start below.
         It cannot cross without landing
         within `M` of 0, so it visits that finite set for ever, and is recurrent. With a drift it is not,
         by the strong law of large numbers."""

@@ -10,7 +10,8 @@ INDEPENDENCE = Fact(
 )
 LIOUVILLE = Fact(
     "the theorems of Rouché and Liouville",
-    """Let `b(s)` be rational, with its `K` poles at the `-mu[k]`. Then `1 - a(-s)*b(s)` has `K` zeros
+    """Let `b(s)` be rational, with its `K` poles at the `-mu[k]`; zeros would change nothing.
+    Then `1 - a(-s)*b(s)` has `K` zeros
     `-eta[k]` left of the axis. Once these poles and zeros are moved across, each side is bounded on its
     own half-plane, and so is constant.""",
 )
@@ -29,7 +30,7 @@ def wiener_hopf(d, queue):
     d.let("b(s)", queue.service.lst)
     d.let("a1", queue.interarrival.mean())
     d.let("b1", queue.service.mean())
-    has_variances = has_moment(queue.interarrival, 2) and has_moment(queue.service, 2)
+    has_variances = has_moment(queue.interarrival, 2) and has_moment(queue.service, 3)
     if has_variances:
         d.let("va", queue.interarrival.var(), latex=r"\sigma_a^2")
         d.let("vb", queue.service.var(), latex=r"\sigma_b^2")
@@ -39,14 +40,18 @@ def wiener_hopf(d, queue):
     d.assume("0 < b1 < a1")
     d.text(
         """An interarrival time has the transform `a(s)` and the mean `a1`, and a service time has `b(s)`
-        and `b1`. Take `s` on the imaginary axis, where all transforms exist. Let `W` be a stationary wait,
+        and `b1`. Take any `s` at which all transforms are finite, as on the imaginary axis.
+        Let `W` be a stationary wait,
         with transform `w(s)`, and `U` the next step. The next wait, and the idle time before it, are"""
     )
     following = d.define("V == I[W + U > 0]*(W + U)")
     idle = d.define("J == V - (W + U)")
 
     d.text("Write `va` and `vb` for the variances of the two times, and for the load put")
-    load = d.define("rho == b1/a1")
+    definitions = [d.define("rho == b1/a1")]
+    if has_variances:
+        d.text("Kingman's approximation of the mean wait is")
+        definitions.append(d.define("kingman == (rho**2*va + vb)/(2*(a1 - b1))", latex="W_K"))
 
     d.proof()
     product = d.cite(INDEPENDENCE, "E[exp(-s*(W + U))] == w(s)*a(-s)*b(s)")
@@ -61,17 +66,22 @@ def wiener_hopf(d, queue):
     equation = d.calc("w(s)*(1 - a(-s)*b(s))").eq("1 - E[exp(s*J)]", by=means)
     d.conclude(equation, name="equation")
     if queue is QUEUE:
-        d.cite(LIOUVILLE, "w(s) == Product((1 + s/mu[k])/(1 + s/eta[k]), (k, 1, K))", given=equation)
+        d.cite(
+            LIOUVILLE,
+            "w(s) == Product((1 + s/mu[k])/(1 + s/eta[k]), (k, 1, K))",
+            where="b(s) == Product(mu[k]/(mu[k] + s), (k, 1, K))",
+            given=equation,
+        )
         d.text("When it is `a(s)` that is rational, the same argument finds the idle time, and so the wait.")
     else:
         for_this_queue(d, queue, s, equation)
     if has_variances:
-        kingman(d, queue, following, idle, load)
+        kingman(d, queue, following, idle, definitions)
 
 
 def for_this_queue(d, queue, s, equation):
     try:
-        d.let("factor(s)", queue.waiting_time.lst)
+        d.let("factor(s)", queue.waiting_time.lst, latex="w")
         mean = queue.waiting_time.mean()
     except SymqueueError:
         d.text(
@@ -83,16 +93,19 @@ def for_this_queue(d, queue, s, equation):
         "The roots of `a(-s)*b(s) == 1` are taken from the library, and are not proved here.",
     )
     d.conclude(d.cite(found, "w(s) == factor(s)", given=equation), name="transform")
+    roots = sorted((atom for atom in mean.atoms() if atom.is_number and hasattr(atom, "name")), key=str)
+    if roots:
+        d.text("In numbers, " + ", ".join(f"`{root}` is about {float(root):.10g}" for root in roots) + ".")
     if has_moment(queue.waiting_time, 1):
         slope = d.cite(SLOPE, "E[W] == -factor'(0)")
-        d.let("mean", mean)
+        d.let("mean", mean, latex="E[W]")
         d.conclude(
             d.calc("E[W]").eq("-factor'(0)", by=slope).eq("mean", by=d.model()), library=mean, name="mean"
         )
 
 
-def kingman(d, queue, following, idle, load):
-    d.text("The same split bounds the mean, with no roots.")
+def kingman(d, queue, following, idle, definitions):
+    d.text("The same split bounds the mean, with no roots. Let the service time have a third moment.")
     level = d.cite(STATIONARY, "E[V] == E[W]")
     spread = d.cite(STATIONARY, "E[V**2] == E[W**2]")
     drift = d.cite(INDEPENDENCE, "E[U] == b1 - a1")
@@ -113,10 +126,10 @@ def kingman(d, queue, following, idle, load):
         .le("(va + vb)/(2*(a1 - b1))", by=jensen)
     )
     d.conclude(bound, name="bound")
-    d.text(
-        "Kingman's approximation lies below this bound by a term that stays bounded as the load rises to 1."
+    d.note(
+        """The cancellation needs a finite `E[W**2]`, and so a third moment of the service time. Cutting the
+        service off at a level that then rises carries the bound over to any finite variance."""
     )
-    approximation = d.calc("(va + vb)/(2*(a1 - b1)) - (1 + rho)*va/(2*a1)").eq(
-        "(rho**2*va + vb)/(2*(a1 - b1))", by=load
-    )
+    d.text("Kingman's approximation lies below this bound by a term that stays bounded as the load rises.")
+    approximation = d.calc("kingman").eq("(va + vb)/(2*(a1 - b1)) - (1 + rho)*va/(2*a1)", by=definitions)
     d.conclude(approximation, library=queue.kingman_approximation(), name="approximation")

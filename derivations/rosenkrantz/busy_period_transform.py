@@ -81,7 +81,7 @@ def busy_period_transform(d, queue):
 
     d.text("Conversely, that equation has no other root that could be the transform.")
     d.cite(LEAST_ROOT, "0 < T(s) <= 1")
-    d.text("For the exponent takes `s + b - b*T(s)` back to `s`,")
+    d.text("At the root, the exponent takes `s + b - b*T(s)` back to `s`,")
     root = d.calc("T(s)").eq("psi(s + b - b*T(s))", by=d.model(), why="its equation")
     back = (
         d.calc("lam(s + b - b*T(s))").eq("b*psi(s + b - b*T(s)) + s - b*T(s)", by=exponent).eq("s", by=root)

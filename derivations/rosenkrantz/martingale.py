@@ -88,7 +88,7 @@ def martingale(d, queue):
     )
     d.conclude(slope, library=1 - queue.load, name="slope")
     tangent = d.cite(TANGENT, "psi(alpha) >= 1 - mu*alpha")
-    d.text("So it stays above the line of that slope, and is positive if the queue is stable.")
+    d.text("So the exponent stays above the line of that slope, and is positive if the queue is stable.")
     d.calc("lam(alpha)", name="above").eq("b*(psi(alpha) - 1) + alpha", by=exponent).ge(
         "(1 - b*mu)*alpha", by=d.model(tangent)
     ).eq("(1 - rho)*alpha", by=rho)

@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from support.scripts import bundled_results
+from support.scripts import bundled
 from symqueue import MG1, Deterministic, Exponential, Gamma, General, Uniform
 from symqueue.algebra.asymptotic import LittleO
 from symqueue.proof.loader import Session
@@ -27,7 +27,7 @@ def faults(results):
 
 @pytest.fixture(scope="module")
 def general():
-    return {name: bundled_results()[f"{CHAPTER.name}/{name}"] for name in [*FOR_ANY_LAW, "mm1"]}
+    return {name: bundled(f"{CHAPTER.name}/{name}")[0] for name in [*FOR_ANY_LAW, "mm1"]}
 
 
 def test_every_step_is_proved_and_every_result_is_tied_to_the_library(general):

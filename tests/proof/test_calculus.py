@@ -135,6 +135,22 @@ def test_remainder_steps(d, before, after, status, complaint):
     assert complaint in step.message
 
 
+@pytest.mark.parametrize("formula", ["lim_down(r/(1 - r), c, 0)", "Sum(r, (c, 1, 3))", "r + o(c)"])
+def test_a_name_may_not_hide_the_variable_that_moves(d, formula):
+    d.define("u == c/2")
+    d.define("r == u + 1")
+    with pytest.raises(SymqueueError, match="u depends on c"):
+        d.calc(formula)
+
+
+def test_a_part_of_the_model_may_not_hide_it_either():
+    script = derivation("Trial", model=QUEUE)(lambda d, queue: None)
+    d = Derivation("trial", Path(__file__), script, QUEUE, None)
+    d.let("rho", QUEUE.load)
+    with pytest.raises(SymqueueError, match="rho depends on lambda"):
+        d.calc("lim_down(rho/(1 - rho), lambda, 0)")
+
+
 def test_plain_algebra_does_not_cancel_remainders(d):
     assert last(d.calc("o(x) - o(x)").eq("0")).status == "undecided"
 

@@ -33,6 +33,7 @@ class Draft:
     ) -> None:
         self._id, self._path, self._script, self._model, self._find = id, path, script, model, find
         self._scope = Scope()
+        self._scope.model_parameters = {str(symbol) for symbol in getattr(script.model, "_symbols", ())}
         self._blocks: list[record.Block | Chain] = []
         self._statement_at: int | None = None
         self._conclusions: list[record.Conclusion] = []

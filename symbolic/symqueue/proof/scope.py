@@ -20,6 +20,7 @@ from symqueue.notation.probability import Event, Expectation, Indicator, Probabi
 from symqueue.notation.reader import FUNCTIONS, Given, parse_tree, read_tree
 from symqueue.notation.transforms import Coefficient, ContourIntegral
 from symqueue.proof.trees import (
+    BINDERS,
     binds_otherwise,
     bound_variable,
     conjuncts,
@@ -166,6 +167,8 @@ class Scope:
         self.meanings: dict[str, Meaning] = {}
         # Names that a checked formula holds already. To give one a new meaning would change that formula.
         self.fixed: set[str] = set()
+        # The symbols of the model that the script was written for.
+        self.model_parameters: set[str] = set()
         # What has been worked out under the present meanings.
         self.memory: dict[Any, Any] = {}
 
@@ -206,8 +209,25 @@ class Scope:
             meaning = self.meaning(part)
             if meaning and _shape(meaning.head) != _shape(part):
                 raise DerivationError(f"{part} does not fit {meaning.head}, as which it was declared")
+        for node in expr.atoms(*BINDERS, LittleO):
+            self._require_in_view(node, expr)
         self.fix(names_in(expr))
         return expr
+
+    def _require_in_view(self, node: sp.Basic, whole: sp.Basic) -> None:
+        """A name is a constant under a sum or a limit, so it must not hide the variable that moves."""
+        is_remainder = isinstance(node, LittleO)
+        moving = str(node.args[1] if is_remainder else bound_variable(node))
+        in_model = moving in self.model_parameters and isinstance(node, Lim | LittleO)
+        for name in sorted(self.closure(names_in(whole if is_remainder else node.args[0]) - {moving})):
+            meaning = self.meanings.get(name)
+            if meaning is None or meaning.body is None or name == moving:
+                continue
+            inside = meaning.body.free_symbols - set(meaning.parameters)
+            if any(str(symbol) == moving and (in_model or name_of(symbol)) for symbol in inside):
+                raise DerivationError(
+                    f"{name} depends on {moving}, which moves here; write it as {name}({moving})"
+                )
 
     def read_relations(self, texts: str | Iterable[str]) -> tuple[sp.Basic, ...]:
         relations = tuple(map(self.read, [texts] if isinstance(texts, str) else texts))

@@ -70,7 +70,7 @@ def two_stages(rate=1.0, speed=2.0):
     roots = np.roots(np.polysub(np.poly([rate, rate, -speed, -speed]), [(rate * speed) ** 2]))
     left = -roots[roots.real < -1e-9].real
     names = {"a1": 2 / rate, "b1": 2 / speed, "lambda": rate, "w": transform, "wait": transform, "K": 2}
-    poles = {"mu": _Rate(speed), "eta": lambda k: left[k - 1]}
+    poles = {"b": lambda s: (speed / (speed + s)) ** 2, "mu": _Rate(speed), "eta": lambda k: left[k - 1]}
     return World(names | poles | {"W": stages / speed}, {"s": [0.3]}, found, tolerance=1e-6, near=1e-8)
 
 
