@@ -218,7 +218,7 @@ class Scope:
         """A name is a constant under a sum or a limit, so it must not hide the variable that moves."""
         is_remainder = isinstance(node, LittleO)
         moving = str(node.args[1] if is_remainder else bound_variable(node))
-        in_model = moving in self.model_parameters and isinstance(node, Lim | LittleO)
+        in_model = moving in self.model_parameters
         for name in sorted(self.closure(names_in(whole if is_remainder else node.args[0]) - {moving})):
             meaning = self.meanings.get(name)
             if meaning is None or meaning.body is None or name == moving:
