@@ -67,6 +67,8 @@ class Context:
     bounds: tuple[Claim, ...] = ()
     """Known inequalities, which side conditions draw on unasked."""
     model_conditions: tuple[sp.Basic, ...] = ()
+    lists_divisors: bool = True
+    """Whether to find out which divisors may vanish. One that always does fails a step either way."""
     in_model: bool = False
     """Whether names have been replaced by the model's values, so that matrices can be written out."""
     ledger: Ledger = field(default_factory=Ledger)

@@ -16,7 +16,7 @@ from symqueue.proof.expectations import by_cases, towered
 from symqueue.proof.identity import Status, Verdict, decide, decide_claim
 from symqueue.proof.matching import instances
 from symqueue.proof.polynomials import Polynomials, vanishes
-from symqueue.proof.rewriting import Rewrite, applies, may_hold, rewrites, rewritten
+from symqueue.proof.rewriting import Rewrite, applies, rewrites, rewritten
 from symqueue.proof.sums import aligned
 from symqueue.proof.trees import Unknowns, conjuncts, denominators, is_atom, surface
 
@@ -104,20 +104,12 @@ def _attempts(
     yield attempt
     # Another way to read an equation is worth a try only if it touches what is left to show.
     left = sp.Tuple(*attempt.sides, *Attempt(before, after, context).sides)
-    choices = [
-        [found[0], *(other for other in found[1:] if may_hold(left, other.atom))]
-        for claim in equations
-        if (found := context.remembered(_all_rewrites, claim))
-    ]
+    choices = [found for claim in equations if (found := list(rewrites(claim, context, left)))]
     for chosen in islice(product(*choices), 1, _ORIENTATIONS):
         attempt = Attempt(before, after, context)
         attempt.apply(chosen, rounds=1)
         if not attempt.has_swollen():
             yield attempt
-
-
-def _all_rewrites(claim: Claim, context: Context) -> list[Rewrite]:
-    return list(rewrites(claim, context))
 
 
 class Attempt:
@@ -223,7 +215,10 @@ class Attempt:
         doubtful: list[sp.Expr] = []
         for need in dict.fromkeys(context.ledger.nonzero):
             quiet = context.fresh()
-            factors = quiet.doubtful_factors(need := quiet.normal(need))
+            need = quiet.normal(need)
+            if not context.lists_divisors and not self.applied and not vanishes(need):
+                continue
+            factors = quiet.doubtful_factors(need)
             if factors:
                 later = self._rewritten(need, list(self.applied) * _ROUNDS, quiet)
                 if later.has(sp.nan, sp.zoo) or vanishes(later):
@@ -232,7 +227,8 @@ class Attempt:
                     factors = []
             doubtful += [factor for factor in factors if -factor not in doubtful]
             context.ledger.facts += quiet.ledger.facts
-        if any(context.holds(sp.Eq(factor, 0, evaluate=False)) for factor in doubtful):
+        pinned = any(known.rel_op in ("==", "<=", ">=") for known in context.assumptions)
+        if pinned and any(context.holds(sp.Eq(factor, 0, evaluate=False)) for factor in doubtful):
             return None
         return tuple(sp.Ne(factor, 0, evaluate=False) for factor in dict.fromkeys(doubtful))
 

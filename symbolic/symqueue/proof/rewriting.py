@@ -44,34 +44,36 @@ class Rewrite:
     """What solving it drew on."""
 
 
-def rewrites(claim: Claim, context: Context) -> Iterator[Rewrite]:
-    """Each way to solve `claim` for an atom, those of its left side first."""
+def rewrites(claim: Claim, context: Context, goal: sp.Basic | None = None) -> Iterator[Rewrite]:
+    """Each way to solve `claim` for an atom: its left side's first, then any that `goal` may hold."""
+    solved = False
     home = context.of(claim)
     lhs, rhs = (home.normal(side) for side in claim.relation.args)
     if isinstance(lhs, Word) and len(lhs.factors) == 1 and not rhs.has(lhs.factors[0]):
         # A single matrix is replaced wherever it is a factor.
         yield Rewrite(claim, lhs.factors[0], rhs, home.ledger)
-        candidates = list(surface(rhs))
+        solved, candidates = True, list(surface(rhs))
     elif lhs in surface(lhs) and lhs not in claim.variables and not rhs.has(lhs):
         yield Rewrite(claim, lhs, rhs, home.ledger)
-        candidates = list(surface(rhs))
+        solved, candidates = True, list(surface(rhs))
     else:
         lhs, rhs = by_cases(lhs, home), by_cases(rhs, home)
         candidates = sorted(surface(lhs), key=lambda atom: -sp.count_ops(atom)) + list(surface(rhs))
     unknowns = Unknowns()
-    residual = unknowns.hide(lhs - rhs)
+    top = unknowns.hide(lhs - rhs).as_numer_denom()[0]
     for atom in dict.fromkeys(candidates):
         if atom in claim.variables or isinstance(atom, Indicator):
+            continue
+        if solved and goal is not None and not _may_hold(goal, atom):
             continue
         if any(other != atom and other.has(atom) for other in unknowns.symbols) and not atom.args:
             continue
         symbol = unknowns.hide(atom)
-        top = residual.as_numer_denom()[0]
         slope = top.diff(symbol)
         if slope != 0 and not slope.has(symbol) and top.is_polynomial(symbol):
             if is_matrix(unknowns.show(slope)):
                 continue
-            solving = home.fresh()
+            solved, solving = True, home.fresh()
             solving.ledger.absorb(home.ledger)
             solving.ledger.nonzero.append(unknowns.show(slope))
             yield Rewrite(
@@ -86,7 +88,7 @@ def rewritten(expr: sp.Basic, rewrite: Rewrite, context: Context) -> sp.Basic:
         return value
     if not expr.args or binds_otherwise(expr) or isinstance(expr, sp.IndexedBase):
         return expr
-    if not may_hold(expr, rewrite.atom):
+    if not _may_hold(expr, rewrite.atom):
         return expr
     if bound_variable(expr) is not None:
         variable, body, inside = opened(expr, context)
@@ -110,7 +112,7 @@ def rewritten(expr: sp.Basic, rewrite: Rewrite, context: Context) -> sp.Basic:
     return rebuild(expr, [rewritten(argument, rewrite, context) for argument in expr.args])
 
 
-def may_hold(expr: sp.Basic, atom: sp.Basic) -> bool:
+def _may_hold(expr: sp.Basic, atom: sp.Basic) -> bool:
     return expr.has(atom.base if isinstance(atom, sp.Indexed) else atom.func if atom.args else atom)
 
 

@@ -78,6 +78,9 @@ class FromModel(Rule):
 class AgainstLibrary(FromModel):
     """The right side is what the library returns. The two are compared wherever both are defined."""
 
+    def check(self, before: sp.Expr, relation: str, after: sp.Expr, context: Context) -> Verdict:
+        return super().check(before, relation, after, replace(context, lists_divisors=False))
+
     def own_sides(self, before: sp.Expr, after: sp.Expr) -> tuple[sp.Expr, ...]:
         return ()
 
