@@ -3,7 +3,10 @@ from click.testing import CliRunner
 
 from support.tex import require_tex
 from symqueue.cli.main import main
-from symqueue.queues import plain
+from symqueue.errors import UnsupportedError
+from symqueue.laws.quantity import Quantity
+from symqueue.queues import derivations, plain
+from symqueue.queues.model import ModelQuantity
 
 
 def derive(*arguments):
@@ -32,11 +35,17 @@ def test_a_law_without_a_third_moment_still_gets_its_mean():
     assert r"\frac{1}{6}" in run.stdout  # 2 * 0.1 / (2 * 0.6)
 
 
-def test_a_result_is_kept_as_far_as_it_holds():
-    run = derive("MG1(0.8, Lomax(2.5, 1.5))", "served_in_busy_period")
-    assert run.exit_code == 0
-    assert "F^*(y) = Z(y)" in run.stdout
-    assert "The general result goes on" in run.stdout and "Left out the end" in run.stderr
+def test_a_result_is_kept_as_far_as_it_holds(monkeypatch):
+    def first_moment_only(quantity, n, digits=None):
+        if n > 1:
+            raise UnsupportedError("there is no second moment")
+        return Quantity.moment(quantity, n, digits=digits)
+
+    monkeypatch.setattr(ModelQuantity, "moment", first_moment_only)
+    run = derive("MG1(0.5, Deterministic(1))", "waiting_time")
+    assert run.exit_code == 0 and "Left out the end" in run.stderr
+    assert "w_{1} &=" in run.stdout and "w_{2}" not in run.stdout
+    assert "The general result goes on, but there is no second moment." in run.stdout
 
 
 @pytest.mark.parametrize(
@@ -58,3 +67,19 @@ def test_nothing_is_written_if_the_library_departs_from_the_derivation(tmp_path,
     run = derive("M/D/1", "sojourn_time", "-o", tmp_path / "a.md")
     assert run.exit_code == 1 and "waiting_time.py" in run.stderr
     assert not (tmp_path / "a.md").exists()
+
+
+def test_an_unstable_queue_gets_what_holds_at_any_load():
+    run = derive("MG1(1.2, Deterministic(1))")
+    assert run.exit_code == 0
+    assert "The double transform from any start" in run.stdout
+    assert "balance equations" not in run.stdout and "Left out" in run.stderr
+
+
+def test_a_value_with_no_script_of_its_own_is_given_and_said_to_be_so(monkeypatch):
+    table = {"MG1": {"number_in_system": ["pollaczek_khinchine/balance_equations"]}}
+    monkeypatch.setattr(derivations, "_tables", lambda: table)
+    run = derive("MG1(1, Exponential(4))", "busy_period.mean()")
+    assert run.exit_code == 0 and "No script derives busy_period" in run.stderr
+    assert r".mean()} &= \frac{1}{3}" in run.stdout
+    assert derive("MG1(1, Exponential(4))", "busy_period").exit_code == 2

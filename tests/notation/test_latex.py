@@ -29,6 +29,7 @@ EVALUATED = [
     (sp.IndexedBase("X")[n + 1], "X_{n + 1}"),
     (sp.exp(-z / 2), "e^{-z/2}"),
     (sp.Pow(sp.exp(z), s, evaluate=False), "(e^{z})^{s}"),
+    (sp.Abs(z - 1) ** s, r"\lvert z - 1\rvert^{s}"),
     (sp.factorial(n + 1), "(n + 1)!"),
     (sp.Sum(z**n - 1, (n, 0, 3)), r"\sum_{n=0}^{3} (z^{n} - 1)"),
     (sp.Sum(z**n, (n, 0, 3)) ** 2, r"\left( \sum_{n=0}^{3} z^{n} \right)^{2}"),

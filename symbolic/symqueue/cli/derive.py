@@ -71,21 +71,23 @@ def _derive(text: str, queries: tuple[str, ...], working_on: Callable[[str], Non
     from symqueue.queues.query_text import Query, read_query
 
     model = read_model(text)
-    subjects, asked = [], []
+    subjects, asked, notes = [], [], []
     for target in [read_query(model, query) for query in queries] or [model]:
+        if isinstance(target, Quantity):
+            subjects.append(derivations.subject_of(target))
+            continue
         if isinstance(target, Query):
             asked.append(target)
-            of_quantity = isinstance(target.owner, Quantity)
-            subjects.append(
-                derivations.subject_of(target.owner, target.name)
-                if of_quantity
-                else derivations.Subject(target.name)
-            )
-        elif isinstance(target, Quantity):
-            subjects.append(derivations.subject_of(target))
-        else:
-            subjects += derivations.usual_subjects(model)
+            if isinstance(target.owner, Quantity):
+                subject = derivations.subject_of(target.owner, target.name)
+            else:
+                subject = derivations.Subject(target.name)
+            if derivations.has_scripts(model, subject):
+                subjects.append(subject)
+                continue
+            notes.append(f"No script derives {subject.name}: its value follows the model's other results.")
+        subjects += derivations.usual_subjects(model)
     values = [value_line(query) for query in asked]
-    worked = derivations.work(model, dict.fromkeys(subjects), bool(queries), working_on)
-    notes = [f"Left out {part}: {reason}" for part, reason in worked.left_out.items()]
+    worked = derivations.work(model, dict.fromkeys(subjects), bool(queries) and not notes, working_on)
+    notes += [f"Left out {part}: {reason}" for part, reason in worked.left_out.items()]
     return Steps(model, worked, values), notes

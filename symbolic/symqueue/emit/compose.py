@@ -120,12 +120,21 @@ def _merged(last: layout.Block, block: layout.Block) -> layout.Block | None:
     return None
 
 
+def _link_word(cited: layout.Cited, display: layout.Display) -> layout.Paragraph:
+    """A calculation does not follow a citation without a word."""
+    anchors = {equation.anchor for equation in cited.equations}
+    reasons = (part for line in display.equations[0].lines for part in line.reason)
+    follows = any(isinstance(part, layout.Link) and part.target in anchors for part in reasons)
+    return layout.Paragraph(("Hence" if follows else "Also",))
+
+
 class _Composer:
     def __init__(
         self, result: record.Result, titles: Mapping[str, str], places: Mapping[str, int], with_values: bool
     ) -> None:
         self.places, self.with_values = places, with_values
         self.result = result
+        self.cited: list[tuple[record.Fact, record.Text]] = []
         self.titles = dict(titles)
         self.others = sorted(result.uses, key=lambda name: [*titles, name].index(name))
 
@@ -137,6 +146,8 @@ class _Composer:
                 blocks[-1] = both
             elif blocks and isinstance(block, layout.Paragraph):
                 blocks.append(replace(block, continues=isinstance(blocks[-1], layout.Display)))
+            elif blocks and isinstance(block, layout.Display) and isinstance(blocks[-1], layout.Cited):
+                blocks += [_link_word(blocks[-1], block), block]
             else:
                 blocks.append(block)
         return layout.Section(
@@ -175,7 +186,10 @@ class _Composer:
             case record.Citation():
                 equation = self.equation(block.relation, block.anchor, block.where)
                 reference = _reference(block.fact.source)
-                return layout.Cited(block.fact.name, self.prose(block.hypotheses), reference, (equation,))
+                # A section gives a fact's hypotheses once.
+                text = () if (block.fact, block.hypotheses) in self.cited else self.prose(block.hypotheses)
+                self.cited.append((block.fact, block.hypotheses))
+                return layout.Cited(block.fact.name, text, reference, (equation,))
             case record.Theorem():
                 equations = tuple(map(self.conclusion, block.conclusions))
                 assumptions = _listed(self.formulas(self.result.assumptions))

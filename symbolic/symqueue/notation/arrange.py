@@ -4,6 +4,7 @@ A node whose arguments are not in SymPy's own order was built unevaluated, and k
 node may have lost the order it was written in, and is arranged as a textbook would have it.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -28,6 +29,29 @@ class Product:
 
     negative: bool
     quotients: list[Quotient]
+
+
+class Signs:
+    """The part of a printer that sets the signs of sums and products."""
+
+    _print: Callable[..., str]
+    brackets: Callable[..., str]
+    _unsigned: Callable[..., str]
+
+    def _print_Add(self, expr: sp.Expr, order: object = None) -> str:
+        parts: list[str] = []
+        for term in terms(expr):
+            if is_negated(term):
+                parts.append(("- " if parts else "-") + self._unsigned(product(term)))
+            else:
+                text = self._print(term)
+                grouped = parts and (term.is_Add or text.startswith("-"))
+                parts.append(("+ " if parts else "") + (self.brackets(text) if grouped else text))
+        return " ".join(parts)
+
+    def _print_Mul(self, expr: sp.Expr) -> str:
+        laid_out = product(expr, absorb_sign=True)
+        return "-" * laid_out.negative + self._unsigned(laid_out)
 
 
 def is_evaluated(node: sp.Expr) -> bool:

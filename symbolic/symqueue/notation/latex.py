@@ -45,7 +45,7 @@ def _as_brace(match: re.Match[str]) -> str:
     return "(" if match[1] == "left" else ")"
 
 
-class Printer(LatexPrinter):
+class Printer(arrange.Signs, LatexPrinter):
     """What a node's `_latex(self, printer)` is given: it may use `_print`, `brackets`, `call` and `factor`.
 
     Whether a part needs brackets is read from its printed form, so such nodes declare no precedence.
@@ -134,21 +134,6 @@ class Printer(LatexPrinter):
     def _print_Rational(self, expr: sp.Rational) -> str:
         return str(expr.p) if expr.q == 1 else self._print_Mul(expr)
 
-    def _print_Add(self, expr: sp.Expr, order: Any = None) -> str:
-        parts: list[str] = []
-        for term in arrange.terms(expr):
-            if arrange.is_negated(term):
-                parts.append(("- " if parts else "-") + self._unsigned(arrange.product(term)))
-            else:
-                tex = self._print(term)
-                grouped = parts and (term.is_Add or tex.startswith("-"))
-                parts.append(("+ " if parts else "") + (self.brackets(tex) if grouped else tex))
-        return " ".join(parts)
-
-    def _print_Mul(self, expr: sp.Expr) -> str:
-        product = arrange.product(expr, absorb_sign=True)
-        return "-" * product.negative + self._unsigned(product)
-
     def _unsigned(self, product: arrange.Product) -> str:
         parts: list[str] = []
         for quotient in product.quotients:
@@ -222,6 +207,9 @@ class Printer(LatexPrinter):
         return self.call("\\" + expr.func.__name__.lower(), *sorted(expr.args, key=lambda a: a.is_Number))
 
     _print_Min = _print_Max
+
+    def _print_Abs(self, expr: sp.Expr, exp: None = None) -> str:
+        return self.brackets(self._print(expr.args[0]), r"\lvert ", r"\rvert ").rstrip()
 
     def _print_Identity(self, expr: sp.Expr) -> str:
         return "I"

@@ -14,27 +14,15 @@ def plain(expr: Any) -> str:
     return _Printer().doprint(expr)
 
 
-class _Printer(StrPrinter):
+class _Printer(arrange.Signs, StrPrinter):
+    def brackets(self, text: str) -> str:
+        return f"({text})"
+
     def _print_Dummy(self, expr: sp.Dummy) -> str:
         return expr.name
 
     def _print_Exp1(self, expr: sp.Expr) -> str:
         return "exp(1)"  # E is a plain symbol in the notation
-
-    def _print_Add(self, expr: sp.Expr, order: Any = None) -> str:
-        parts: list[str] = []
-        for term in arrange.terms(expr):
-            if arrange.is_negated(term):
-                parts.append(("- " if parts else "-") + self._unsigned(arrange.product(term)))
-            else:
-                text = self._print(term)
-                grouped = parts and (term.is_Add or text.startswith("-"))
-                parts.append(("+ " if parts else "") + (f"({text})" if grouped else text))
-        return " ".join(parts)
-
-    def _print_Mul(self, expr: sp.Expr) -> str:
-        product = arrange.product(expr, absorb_sign=True)
-        return "-" * product.negative + self._unsigned(product)
 
     def _unsigned(self, product: arrange.Product) -> str:
         parts: list[str] = []

@@ -51,13 +51,18 @@ def whole_model(model: Model) -> Model:
     return getattr(model, "_queue", model)
 
 
+def has_scripts(model: Model, subject: Subject) -> bool:
+    return subject.name in _entries(model)
+
+
 def usual_subjects(model: Model) -> list[Subject]:
-    """The random quantities that have a derivation, or else everything that has."""
+    """The random quantities that have a derivation; of an unstable queue or a walk, everything that has."""
     names = [name for name in _entries(model) if "." not in name]
     quantities = [name for name in model._quantity_names if name in names]
     if not names:
         raise UnsupportedError(f"no derivation is bundled for {model!r}; symqueue solve gives its values")
-    return [Subject(name) for name in quantities or names]
+    is_usual = quantities and not model._is_unstable
+    return [Subject(name) for name in (quantities if is_usual else names)]
 
 
 def work(
