@@ -136,6 +136,7 @@ x^2 >= x ; x > 0
 x < 1e9 ; x > 0
 sqrt(x) >= 0
 x != 12345
+x^a > 0 ; x >= 0
 factorial(x)*abs(x + 1) == factorial(x + 1)
 """
 CONTRADICTORY = """

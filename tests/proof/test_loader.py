@@ -131,3 +131,12 @@ def test_paths_without_scripts_are_refused(tmp_path):
     for path in (tmp_path, tmp_path / "absent.py"):
         with pytest.raises(SymqueueError):
             check_paths([path])
+
+
+@pytest.mark.parametrize(("assumed", "passes"), [("c > 0", True), ("c > -1", False)])
+def test_the_range_of_a_variable_that_an_equation_lacks_need_only_be_possible(tmp_path, assumed, passes):
+    mean = 'law = d.cite(FACT, "f(c) == abs(c)")\nd.conclude(d.calc("f(c)").eq("c", by=law), name="size")'
+    write_script(tmp_path / "first.py", f'd.variable("s", "0 < s < c")\n{mean}')
+    step = 'd.calc("f(c)").eq("c", by=d.use("first")["size"])'
+    user = write_script(tmp_path / "second.py", f'd.assume("{assumed}")\nd.conclude({step})')
+    assert check_paths([user])[0].ok == passes

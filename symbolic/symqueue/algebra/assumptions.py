@@ -1,6 +1,6 @@
 """Assumptions in one plain form: relations, alternatives, and the kind of each symbol."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -77,6 +77,18 @@ def conjuncts(statement: sp.Basic, negate: bool = False) -> Iterator[sp.Basic]:
         yield statement
     else:
         raise ParameterError(f"{statement} is not a condition; write a relation such as 0 < rho < 1")
+
+
+def truth(statement: sp.Basic, of_simple: Callable[[sp.Basic], bool | None]) -> bool | None:
+    """Whether `statement` holds, given that for its simple parts. `None` stands for not known."""
+    answers = []
+    for part in conjuncts(statement):
+        if isinstance(part, sp.Or):
+            cases = [truth(case, of_simple) for case in part.args]
+            answers.append(True if True in cases else None if None in cases else False)
+        else:
+            answers.append(of_simple(part))
+    return False if False in answers else None if None in answers else True
 
 
 def joined(connective: type, conditions: list[sp.Basic]) -> sp.Basic:

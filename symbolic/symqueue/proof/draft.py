@@ -13,6 +13,7 @@ import sympy as sp
 
 from symqueue.algebra.opaque import OpaqueTransform
 from symqueue.errors import DerivationError
+from symqueue.notation.probability import Expectation
 from symqueue.proof import record
 from symqueue.proof.chain import Chain, Formula
 from symqueue.proof.context import Context, Ledger
@@ -21,7 +22,7 @@ from symqueue.proof.matrices import SCALAR, Shape, shape_of
 from symqueue.proof.prose import marker, read_prose
 from symqueue.proof.record import EquationRef, Fact, Problem, Result, ResultRef
 from symqueue.proof.scope import Meaning, Scope, arguments_of, name_of, names_in
-from symqueue.proof.trees import conjuncts, substitute
+from symqueue.proof.trees import BINDERS, conjuncts, substitute, surface
 
 if TYPE_CHECKING:
     from symqueue.proof.script import Script
@@ -121,6 +122,21 @@ class Draft:
             name in self._scope.meanings or name in self._scope.fixed for name in names
         )
 
+    def _parameter_names(self) -> set[str]:
+        return {symbol.name for symbol in getattr(self._model, "_symbols", ())}
+
+    def _determined_in(self, expr: sp.Expr) -> list[sp.Basic]:
+        """The unknowns of `expr` that a definition or the model fixes, or that sum or average something."""
+        return [
+            atom
+            for atom in surface(expr)
+            if isinstance(atom, (*BINDERS, Expectation))
+            or (
+                (meaning := self._scope.meaning(atom)) and meaning.body is not None and meaning.body.is_number
+            )
+            or (meaning and meaning.kind == "defined")
+        ]
+
     def _from_outside(self, value: Any) -> sp.Expr:
         if type(value) in (int, float):
             return sp.Rational(str(value))
@@ -166,6 +182,10 @@ class Draft:
         linked = [limit for limit in self._ranges if len(names_in(limit)) > 1]
         variables = scope.variables_in(relation, *conditions, *self._hypotheses, *linked)
         ranges = [limit for limit in self._ranges if limit in linked or (variables and limit.has(*variables))]
+        needed = scope.variables_in(relation, *conditions, *self._hypotheses)
+        for variable in [v for v in variables if v not in needed]:
+            if (rest := _without(variable, ranges)) is not None:
+                variables, ranges = tuple(v for v in variables if v != variable), rest
         return Claim(
             relation,
             variables,
@@ -229,6 +249,28 @@ class Draft:
             uses=tuple(self._used),
             problems=tuple(problems),
         )
+
+
+def _without(variable: sp.Symbol, ranges: list[sp.Basic]) -> list[sp.Basic] | None:
+    """What it takes for `variable` to have a value in `ranges`: 0 < s < c needs 0 < c. None if unclear."""
+    lower: list[sp.Basic] = []
+    upper: list[sp.Basic] = []
+    rest = [limit for limit in ranges if not limit.has(variable)]
+    for part in (part for limit in ranges if limit.has(variable) for part in conjuncts(limit)):
+        if (
+            variable.is_integer
+            or part.rel_op in ("==", "!=")
+            or part.lts.has(variable) == part.gts.has(variable)
+        ):
+            return None
+        if variable not in part.args:
+            return None
+        (lower if part.gts == variable else upper).append(part)
+    return rest + [
+        sp.Rel(low.lts, high.gts, "<=" if "=" in low.rel_op and "=" in high.rel_op else "<", evaluate=False)
+        for low in lower
+        for high in upper
+    ]
 
 
 class Used:

@@ -107,12 +107,12 @@ def _decide(claim: sp.Basic, given: Assumptions, deadline: Deadline) -> Verdict:
         if verdict.status is Status.REFUTED:
             return verdict
         raise
-    within = given.adding(attempt.conditions)
     if not attempt.proved:
-        verdict = search(claim, attempt.residual, within, deadline)
+        # Not within the conditions: some are only sufficient, and the claim may fail where one does.
+        verdict = search(claim, attempt.residual, given, deadline)
         return replace(verdict, conditions=attempt.conditions)
     # A proof under assumptions that nothing meets would prove anything.
-    if not has_witness(within.alone(), deadline):
+    if not has_witness(given.adding(attempt.conditions).alone(), deadline):
         what = "the assumptions and conditions" if attempt.conditions else "the assumptions"
         reason = f"the algebra holds, but no point was found that meets {what}"
         return Verdict(Status.UNDECIDED, attempt.conditions, reason=reason)

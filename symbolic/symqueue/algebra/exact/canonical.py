@@ -7,7 +7,7 @@ from functools import cache
 
 import sympy as sp
 
-from symqueue.algebra.assumptions import Assumptions, Kind, conjuncts
+from symqueue.algebra.assumptions import Assumptions, Kind, truth
 from symqueue.algebra.deadline import Deadline
 from symqueue.algebra.exact import sign_sets as ss
 from symqueue.algebra.exact.functions import Functions
@@ -75,18 +75,13 @@ class Canonical:
 
     def truth(self, statement: sp.Basic) -> bool | None:
         """Whether `statement` holds, or `None` if that is not known."""
-        answers = []
-        for part in conjuncts(statement):
-            if isinstance(part, sp.Or):
-                cases = [self.truth(case) for case in part.args]
-                answers.append(True if True in cases else None if None in cases else False)
-            elif part.is_Relational:
-                value, wanted = self.difference(part), ss.OF_RELATION[part.rel_op]
-                signs = ss.ZERO if self.known.is_zero(value) else self.known.sign(value)
-                answers.append(True if signs <= wanted else None if signs & wanted else False)
-            else:
-                answers.append(self.known.is_integer(self.value(part.args[0])) or None)
-        return False if False in answers else None if None in answers else True
+        return truth(statement, self._simple_truth)
+
+    def _simple_truth(self, part: sp.Basic) -> bool | None:
+        if not part.is_Relational:
+            return self.known.is_integer(self.value(part.args[0])) or None
+        value = self.difference(part)
+        return ss.satisfy(ss.ZERO if self.known.is_zero(value) else self.known.sign(value), part)
 
     def value(self, expr: sp.Expr) -> Ratio:
         if expr not in self._seen:

@@ -53,6 +53,12 @@ def power(signs: Signs, count: int) -> Signs:
     return signs if count % 2 else frozenset(sign * sign for sign in signs)
 
 
+def satisfy(signs: Signs, relation: sp.Rel) -> bool | None:
+    """Whether a relation holds whose left side minus its right has one of `signs`; `None` if it may."""
+    wanted = OF_RELATION[relation.rel_op]
+    return True if signs <= wanted else None if signs & wanted else False
+
+
 def negated(signs: Signs) -> Signs:
     return times(signs, NEGATIVE)
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Mapping
 
 import sympy as sp
 
-from symqueue.algebra.assumptions import conjuncts
+from symqueue.algebra.assumptions import truth
 from symqueue.algebra.deadline import Deadline
 from symqueue.algebra.exact import sign_sets as ss
 from symqueue.algebra.fixed_point import FixedPoint
@@ -52,22 +52,14 @@ class Point:
             self._values[expr] = self._other(expr) if value is None else value
         return self._values[expr]
 
-    def signs(self, relation: sp.Rel) -> ss.Signs:
-        return signs_of(self.value(relation.lhs) - self.value(relation.rhs))
-
     def truth(self, statement: sp.Basic) -> bool | None:
         """Whether `statement` holds here, or `None` if the precision does not tell."""
-        answers = []
-        for part in conjuncts(statement):
-            if isinstance(part, sp.Or):
-                cases = [self.truth(case) for case in part.args]
-                answers.append(True if True in cases else None if None in cases else False)
-            elif part.is_Relational:
-                signs, wanted = self.signs(part), ss.OF_RELATION[part.rel_op]
-                answers.append(True if signs <= wanted else None if signs & wanted else False)
-            else:
-                raise NoValue
-        return False if False in answers else None if None in answers else True
+        return truth(statement, self._simple_truth)
+
+    def _simple_truth(self, part: sp.Basic) -> bool | None:
+        if not part.is_Relational:
+            raise NoValue
+        return ss.satisfy(signs_of(self.value(part.lhs) - self.value(part.rhs)), part)
 
     def _other(self, expr: sp.Expr) -> Value:
         if expr.is_Symbol:
