@@ -9,8 +9,8 @@ from ._chapter import BOUNDED, MASS, MOMENTS
 
 LEFT_BEHIND = Fact(
     "Little's law in distribution",
-    "A class is served in order of arrival, so those of its own whom a customer leaves behind are the Poisson "
-    "arrivals meanwhile.",
+    "A class is served in order of arrival, so those of its own whom a customer leaves behind are the "
+    "Poisson arrivals meanwhile.",
 )
 STABLE = Fact("Jensen's inequality", "It puts `1 - S0(s)` below `s` times the mean, and the load is below 1.")
 

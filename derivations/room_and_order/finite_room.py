@@ -106,7 +106,7 @@ def _written_out(d, queue, crossing, lost, found):
         shares.append(share)
     _waiting(d, queue, weights, [*shares, blocking])
     if 1 < size <= LARGEST_WITH_WAIT:
-        _wait(d, queue, weights)
+        _wait(d, queue, weights, [*known, empty])
     elif size > 1:
         d.note(f"The transform of the wait is written out only for a room of at most {LARGEST_WITH_WAIT}.")
 
@@ -126,7 +126,7 @@ def _waiting(d, queue, weights, shares):
     d.conclude(queued, library=queue.number_in_queue.pgf(z), name="queued")
 
 
-def _wait(d, queue, weights):
+def _wait(d, queue, weights, known):
     size = queue.capacity
     s = d.variable("s", "0 < s < lambda")
     d.let("S_star(x)", queue.service.lst)
@@ -139,13 +139,19 @@ def _wait(d, queue, weights):
         "r(m, s) == (lambda/(lambda - s))**m*(S_star(s) - Sum(a[i]*(1 - s/lambda)**i, (i, 0, m - 1)))",
         latex="r_{#1}(#2)",
     )
-    starts = ["(1 + u1)", *weights[2:]]
-    terms = [
-        f"{starts[i - 1]}*r({m}, s)" + {0: "", 1: "*S_star(s)"}.get(i + m - 2, f"*S_star(s)**{i + m - 2}")
-        for i in range(1, size)
-        for m in range(1, size - i + 1)
-    ]
-    wait = d.cite(TAGGED, f"W_star(s) == (1 + {' + '.join(terms)})/U")
+
+    def admitted(chances):
+        """A service begins with one customer after a departure that leaves one or none."""
+        starts = [f"({chances[0]} + {chances[1]})", *chances[2:]]
+        terms = [
+            f"{starts[i - 1]}*r({m}, s)" + {0: "", 1: "*S_star(s)"}.get(i + m - 2, f"*S_star(s)**{i + m - 2}")
+            for i in range(1, size)
+            for m in range(1, size - i + 1)
+        ]
+        return " + ".join([chances[0], *terms])
+
+    tagged = d.cite(TAGGED, f"W_star(s) == {admitted([f'pi[{j}]' for j in range(size)])}")
+    wait = d.calc("W_star(s)").eq(f"({admitted(weights)})/U", by=[tagged, *known])
     d.conclude(wait, library=queue.waiting_time.lst(s), name="wait")
 
 

@@ -19,8 +19,9 @@ def preemptive_priority(d, queue):
     for k in range(len(queue)):
         d.symbol(f"T{k}(x)", latex=f"T_{{{k}}}^*")
         d.symbol(f"W{k}(x)", latex=f"W_{{{k}}}^*")
-    d.text("""Let `U0(s)` be the transform of the work ahead of an arrival, `W0(s)` that of its wait and `T0(s)` that
-        of its sojourn. The generating function N counts those of a class who are present.""")
+    d.text("""Let `U0(s)` be the transform of the work ahead of an arrival, `W0(s)` that of
+        its wait and `T0(s)` that of its sojourn.
+        The generating function N counts those of a class who are present.""")
 
     d.proof()
     for k, own in enumerate(queue):

@@ -22,8 +22,9 @@ def priority(d, queue):
     for k in range(count):
         d.symbol(f"W{k}(x)", latex=f"W_{{{k}}}^*")
         d.symbol(f"T{k}(x)", latex=f"T_{{{k}}}^*")
-    d.text("""Let `U0(s)` be the transform of the work ahead of an arrival, `W0(s)` that of its wait and `T0(s)` that
-        of its sojourn. The generating functions Q and N count those of a class who wait, and all present.""")
+    d.text("""Let `U0(s)` be the transform of the work ahead of an arrival, `W0(s)` that of
+        its wait and `T0(s)` that of its sojourn.
+        The generating functions Q and N count those of a class who wait, and all present.""")
 
     d.proof()
     for k, own in enumerate(queue):

@@ -7,9 +7,14 @@ from ._batches import declare, mean_at_a_random_moment, time_average, waiting
 from ._chapter import VARIANTS, queue_with
 
 WORK = Fact(
-    "the waiting time of a batch",
-    "A batch waits as one customer would whose service is all of its work. Each member then waits for "
-    "those ahead in the batch as well.",
+    "the Pollaczek–Khinchine formula", "A batch waits as one customer would whose service is all of its work."
+)
+POSITION = Fact(
+    "the law of a position in a group", "A customer is equally likely to have each place in a batch."
+)
+OWN_BATCH = Fact(
+    "the independence of a batch and its wait",
+    "A customer waits with the batch, and then for one service of each who is ahead in it.",
 )
 
 
@@ -44,13 +49,24 @@ def batches(d, queue):
     link = waiting(d)
     queued = d.calc("L_q(z)").eq("(1 - rho)*(1 - z)/(a(z) - z)", by=[link, pgf, starters, scale])
     d.conclude(queued, library=queue.number_in_queue.pgf(z), name="queued")
-    d.text("The wait needs no chain.")
-    parts = d.cite(
-        WORK,
-        "W_star(s) == (1 - rho)*s/(s - lambda + lambda*G_star(s))*((1 - G_star(s))/(size*(1 - S_star(s))))",
-        given=[work, size],
+    d.symbol("U_star(x)")
+    d.symbol("H(x)")
+    d.text(
+        """The wait needs no chain. Let `U_star(s)` be the transform of the wait of a batch, and `H(z)` the
+        generating function of the number ahead of a customer within it."""
     )
-    d.conclude(parts, library=queue.waiting_time.lst(s), name="wait")
+    whole = d.cite(WORK, "U_star(s) == (1 - rho)*s/(s - lambda + lambda*G_star(s))")
+    ahead = d.cite(POSITION, "H(z) == (1 - g(z))/(size*(1 - z))", given=size)
+    d.cite(OWN_BATCH, "0 < S_star(s) < 1")
+    parts = d.cite(OWN_BATCH, "W_star(s) == U_star(s)*H(S_star(s))")
+    d.cite(WORK, "s - lambda + lambda*G_star(s) > 0")
+    wait = (
+        d.calc("W_star(s)")
+        .eq("U_star(s)*((1 - g(S_star(s)))/(size*(1 - S_star(s))))", by=[parts, ahead.at(z="S_star(s)")])
+        .eq("U_star(s)*((1 - G_star(s))/(size*(1 - S_star(s))))", by=work)
+        .eq("(1 - rho)*s/(s - lambda + lambda*G_star(s))*((1 - G_star(s))/(size*(1 - S_star(s))))", by=whole)
+    )
+    d.conclude(wait, library=queue.waiting_time.lst(s), name="wait")
     if not has_moment(queue.number_in_system, 1):
         return
     d.let("m2", queue.service.moment(2))

@@ -6,6 +6,7 @@ from ._chapter import CHAIN, ENGINE
 
 EVERY_LOAD = Fact(
     "the stationary law at each load",
+    "Each scaled function must be a generating function, which the supposed thinning ensures. "
     "The factor `N(z)/(D*(1 - z))` is a weighted sum of tail sums of laws with finite means, and is 1 at 1, "
     "so the boundary drops out in the limit.",
 )
@@ -22,7 +23,9 @@ def heavy_traffic(d, model):
     d.variable("epsilon", "0 < epsilon < 1")
     d.symbol("psi(epsilon, s)", latex=r"\psi_{#1}(#2)")
     d.assume("rho > 0", "a''(1) > 0")
-    d.text("Move the load to `1 - epsilon` by scaling the intensity of arrivals, as thinning does, with")
+    d.text("""Suppose that the arrivals are what is left of a count with mean 1 when each is kept with chance
+        `rho`, as Poisson and mixed Poisson arrivals are. Keeping more moves the load to `1 - epsilon`, and
+        scales the intensity by""")
     scale = d.define("theta(epsilon) == (1 - epsilon)/rho", latex=r"\theta_{#1}")
     thinned = d.define("A(x) == a(1 - x)")
     d.text(
@@ -52,3 +55,7 @@ def heavy_traffic(d, model):
     )
     d.conclude(limit, library=model.heavy_traffic_limit.lst(s), name="limit")
     d.text("This is the transform of the exponential law with mean `m`.")
+    d.note(
+        """Arrivals that are no such thinning reach load 1 by another road. The mean of the limit is then
+        `m` taken at the end of that road, where it is half the variance of the arrivals."""
+    )

@@ -112,6 +112,11 @@ def resumes(state, target):
     return state[1] not in SERVING and target[1] in SERVING
 
 
+def work_present(variant, s):
+    """The transform of the work at a random moment, from the phases of service that each state holds."""
+    return sum(p * erlang("serve")(s) ** (n - phase / 2) for (n, _, phase), p in variant.pi.items())
+
+
 def until_a_departure(variant):
     """The mean time in each state, from an emptied queue until the next departure."""
     states, generator = explore(
@@ -143,6 +148,8 @@ def queue_worlds(policy, batch):
         "v1": 2 / PHASE_RATE["away"],
         "f1": 2 / PHASE_RATE["first"],
         "K": 4,
+        "H": Polynomial([sizes.coef[place + 1 :].sum() for place in range(3)]) / sizes.deriv()(1),
+        "U_star": lambda s: work_present(variant, s),
         "a": lambda z: erlang("serve")(rate * (1 - sizes(z))),
         "a_f": lambda z: first(rate * (1 - sizes(z))),
         "S_star": erlang("serve"),
