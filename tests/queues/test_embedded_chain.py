@@ -51,6 +51,14 @@ def test_heavy_traffic_limit():
     assert float(chain.heavy_traffic_limit.moment(2)) == near(float(sympy.cancel(scaled).subs(p, 0.5)))
 
 
+@pytest.mark.parametrize("arrivals", ["(3 + z**2)/4", "1 - p + p*z**2"])
+def test_no_heavy_traffic_limit_along_a_family_that_does_not_exist(arrivals):
+    """Scaling these up gives a negative probability, and a mean that no real chain has."""
+    with pytest.raises(SymqueueError, match="not a thinning"):
+        EmbeddedChain(arrivals, ["z"], "z").heavy_traffic_limit.mean()
+    assert EmbeddedChain("(1 + z**2)/2", ["z"], "z").heavy_traffic_limit.mean() == sympy.Rational(1, 2)
+
+
 def test_heavy_tail_gives_an_infinite_mean():
     arrivals = "1 - (1 - z)/2 + (1 - z)**(3/2)/4"
     assert EmbeddedChain(arrivals, [arrivals], "z").state.mean() == sympy.oo

@@ -20,7 +20,7 @@ class Gamma(Law):
         return (self.rate / (self.rate + s)) ** self.shape
 
     def _moment(self, n: int) -> sympy.Expr:
-        return sympy.Mul(*(self.shape + i for i in range(n)), self.rate**-n)
+        return sympy.Mul(*(self.shape + i for i in range(n)), 1 / self.rate**n)
 
     def _density(self, x: sympy.Expr) -> sympy.Expr:
         scaled = self.rate * x

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 import sympy
 
-from symqueue.errors import LimitError, ParameterError
+from symqueue.algebra.ring import tidy
+from symqueue.errors import LimitError, ParameterError, UnsupportedError
 from symqueue.laws.parameters import Parameter, call_text, exact, listed
 from symqueue.laws.pgf_count import PgfCount
 from symqueue.laws.quantity import Quantity
@@ -61,4 +62,22 @@ class EmbeddedChain(Model):
     @quantity
     def heavy_traffic_limit(self) -> Quantity:
         """The limit of (1 - load) times the state, as the load rises to 1 by thinning arrivals less."""
-        return heavy_traffic_limit(self._chain.arrivals)
+        limit = heavy_traffic_limit(self._chain.arrivals)
+        if not self._is_thinned():
+            raise UnsupportedError(
+                f"the arrivals {self.arrivals} are not a thinning of any count with mean 1, so they do not "
+                "tell how the load would rise; give the arrivals at load 1, where the limit is exponential "
+                "with half their variance as its mean"
+            )
+        return limit
+
+    def _is_thinned(self) -> bool:
+        z, spare = self.z, 1 - self.load
+        critical = self.arrivals.xreplace({z: 1 - (1 - z) / self.load})
+        try:
+            whole = PgfCount(critical, z, "the arrivals at load 1")
+        except ParameterError:
+            return False
+        return not (
+            spare.free_symbols and any(tidy(whole.probability(n) / spare).is_negative for n in range(5))
+        )
