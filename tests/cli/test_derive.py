@@ -83,3 +83,16 @@ def test_a_value_with_no_script_of_its_own_is_given_and_said_to_be_so(monkeypatc
     assert run.exit_code == 0 and "No script derives busy_period" in run.stderr
     assert r".mean()} &= \frac{1}{3}" in run.stdout
     assert derive("MG1(1, Exponential(4))", "busy_period").exit_code == 2
+
+
+@pytest.mark.parametrize("method", ["moment", "lst"])
+def test_a_crash_in_a_script_fails_and_is_not_just_left_out(monkeypatch, method):
+    def crash(quantity, argument, digits=None):
+        if argument == 1:
+            return Quantity.moment(quantity, 1, digits=digits)
+        raise NameError("a bug")
+
+    monkeypatch.setattr(ModelQuantity, method, crash)
+    run = derive("MG1(0.5, Deterministic(1))", "waiting_time")
+    assert run.exit_code == 1 and "NameError: a bug" in run.stderr
+    assert run.stdout == ""

@@ -52,7 +52,7 @@ def command(
             working_on("Writing")
             warnings = () if output is None else steps._save(output, templates)
     except StepFailed as failure:
-        click.echo(f"{failure}\nA step did not pass for this model. Nothing was written.", err=True)
+        click.echo(f"{failure}\nA derivation did not pass for this model. Nothing was written.", err=True)
         raise SystemExit(1) from None
     for note in [*notes, *(f"TeX: {warning}" for warning in warnings)]:
         click.echo(note, err=True)

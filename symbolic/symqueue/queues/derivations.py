@@ -118,11 +118,12 @@ def _chapter(result_id: str) -> str:
 
 
 def _why_not(result: Result) -> str:
-    """A script stops where the model breaks its hypotheses. Any other failure is a failed check."""
-    stops = [problem for problem in result.problems if problem.broken]
-    if not stops:
+    """A script may stop where the model breaks its hypotheses. A wrong step or a crash is a failure."""
+    stops = [problem.message for problem in result.problems if problem.broken]
+    reason = re.sub(r"^(it rests on \S+ which stops at line \d+: )+", "", stops[0]) if stops else ""
+    # The loader puts the name of its class before any error that symqueue did not raise on purpose.
+    if not stops or result.failures() or re.match(r"[A-Za-z_]\w*: ", reason):
         raise StepFailed("\n".join(failure_lines(result)))
-    reason = re.sub(r"^(it rests on \S+ which stops at line \d+: )+", "", stops[0].message)
     diverges = re.match(r"derivative \d+ of .* (is infinite|has no finite value)", reason)
     return "this needs a moment that is infinite for this model" if diverges else reason
 
