@@ -4,7 +4,7 @@ A formula written with these runs in either arithmetic, and says how much of its
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple, Self
 
@@ -97,7 +97,7 @@ class Floats(Balls):
         self.errors = np.zeros(len(values)) if errors is None else errors
 
     @classmethod
-    def of(cls, numbers: Sequence[Any]) -> Self:
+    def of(cls, numbers: Any) -> Self:
         """From exact floats, or from FLINT balls."""
         if isinstance(numbers, np.ndarray) and numbers.dtype != object:
             return cls(numbers.astype(complex))
@@ -153,6 +153,13 @@ class Floats(Balls):
     def log(self) -> "Floats":
         room = np.maximum(abs(self.values) - self.errors, 0)
         return self._rounded(np.log(self.values), self.errors / room + ROUNDING)
+
+    def log1p(self) -> "Floats":
+        """NumPy's own loses the real part of a small complex number."""
+        x, y = self.values.real, self.values.imag
+        values = np.log1p(x * (2 + x) + y * y) / 2 + 1j * np.arctan2(y, 1 + x)
+        near, far = Floats(values, 2 * self.errors + 3 * ROUNDING * abs(values)), ~(abs(self.values) < 0.5)
+        return near.replaced(far, (1 + self[far]).log())
 
     def sqrt(self) -> "Floats":
         values = np.sqrt(self.values)
@@ -240,7 +247,7 @@ class Precise(Balls):
         self.values = values
 
     @classmethod
-    def of(cls, numbers: Sequence[Any]) -> Self:
+    def of(cls, numbers: Any) -> Self:
         listed = numbers.tolist() if isinstance(numbers, np.ndarray) else numbers
         return cls(np.fromiter(map(acb, listed), object, len(listed)))
 
@@ -277,6 +284,9 @@ class Precise(Balls):
 
     def log(self) -> "Precise":
         return self.each(acb.log)
+
+    def log1p(self) -> "Precise":
+        return self.each(acb.log1p)
 
     def sqrt(self) -> "Precise":
         return self.each(acb.sqrt)
@@ -348,6 +358,10 @@ def _spread(log_radius: float) -> arb:
 def _horner(coefficients: Any, x: Any) -> Any:
     if len(coefficients) <= 1:
         return np.full(len(x), coefficients.sum())
+    if len(coefficients) <= _BLOCK:
+        if len(x) < 100:
+            return (np.vander(x, len(coefficients), increasing=True) * coefficients).sum(axis=1)
+        return np.polyval(coefficients[::-1], x)
     if len(x) > 4096:
         return np.concatenate([_horner(coefficients, x[i : i + 4096]) for i in range(0, len(x), 4096)])
     width = min(len(coefficients), max(_BLOCK, math.isqrt(len(coefficients))))

@@ -21,6 +21,7 @@ from symqueue.numerics.kinks import Expansion
 from symqueue.numerics.precision import flint_precision
 
 _FLOAT_DEPTH = 34
+_GUARD = 32
 _MOST_DEPTH = 2500
 _MOST_FLOAT_TERMS = 2**21
 _MOST_PRECISE_TERMS = 2**16
@@ -41,6 +42,9 @@ class Transform(Protocol):
 
     def on_line(self, s: Any, real: float) -> Any:
         """The same, up to a constant that may depend on the line."""
+
+    def least(self, t: Fraction) -> float:
+        """A guess from below at log h(t), or minus infinity. It only saves attempts."""
 
     def resonances(self) -> Sequence[float]:
         """Frequencies at which the function may keep ringing, unseen at lower ones."""
@@ -90,9 +94,10 @@ class Inversion:
         height = float(profile.heights(float(t)).min())
         if height + 2 * _ALIAS_MARGIN < floor:
             return arb(0, 1) * arb(floor).exp()
-        depth, guard = (_FLOAT_DEPTH, 0) if relative > -28 else (8 - relative, 64)
+        depth, guard = (_FLOAT_DEPTH, 0) if relative > -28 else (8 - relative, _GUARD)
+        allowance = 3.5
         while depth <= _MOST_DEPTH and guard <= 2**13:
-            window = _Window(self.transform, profile, t, depth, guard)
+            window = _Window(self.transform, profile, t, depth, guard, depth / 3 if guard else allowance)
             found = window.refined(t, relative, floor)
             goal = found.goal(relative, floor)
             if found.error <= goal or _is_infinite(found.value):
@@ -100,12 +105,17 @@ class Inversion:
                 return found.value if _is_infinite(found.value) else found.enclosure()
             if window.is_exhausted and found.truncation > max(found.rounding + 2, found.alias):
                 break
+            if not guard and allowance > 1 and found.error < goal + 2.5:
+                allowance = 1
+                continue
             if guard and not found.rounding < height - depth:
                 guard *= 3
                 continue
             resolved = found.error < log_size(found.value) - 1
-            needed = height - goal + 5 if resolved else min(2 * depth, height - floor + 5)
-            depth, guard = max(needed, depth + 5), guard or 64
+            guess = height - self.transform.least(t) - relative + 5
+            blind = min(guess, 5 * depth) if depth < guess < math.inf else 2 * depth
+            needed = height - goal + 5 if resolved else min(blind, height - floor + 5)
+            depth, guard = max(needed, depth + 5), guard or _GUARD
         raise AccuracyError(
             f"the value at {float(t):.12g} could not be found to the accuracy asked for; "
             "try fewer digits, or a point away from where the law jumps or bends"
@@ -115,9 +125,10 @@ class Inversion:
 class _Window:
     """Samples of a transform on one line, good for times from `low` to `high`. Floats if `guard` is 0."""
 
-    def __init__(self, transform: Transform, profile: Profile, t: Fraction, depth: float, guard: int) -> None:
+    def __init__(
+        self, transform: Transform, profile: Profile, t: Fraction, depth: float, guard: int, allowance: float
+    ) -> None:
         self.transform, self.profile = transform, profile
-        allowance = depth / 3 if guard else 3.5
         self.real, self.period = profile.choose(depth + _ALIAS_MARGIN + 2, allowance)
         if transform.span is not None:
             self.period = 2 * transform.span * math.ceil(self.period / (2 * transform.span))
@@ -127,7 +138,7 @@ class _Window:
         self.bits = math.ceil(self.sharpness / math.log(2)) + guard + 24
         self.is_exhausted = False
         self._most = _MOST_PRECISE_TERMS if guard else _MOST_FLOAT_TERMS
-        self._base = 32 * math.ceil(self.sharpness * max(4, self.period / self.low) / (8 * math.pi))
+        self._base = 32 * math.ceil(self.sharpness * max(4, float(self.period / self.low)) / (8 * math.pi))
         self._kinks: KinkTerms | None = None
         self._effort = 0
         self._samples: Any = None

@@ -24,7 +24,8 @@ _GROUP = 1.5
 
 
 class _Plan(NamedTuple):
-    index: int
+    # An index into the lines.
+    line: int
     # How far below the integrand the error must lie; 0 if all of the integral may be left out.
     depth: int
     step: float
@@ -89,7 +90,7 @@ class Mellin:
         sizes += np.maximum(abs(lines) - 3, 0) * _GROUP / 2  # At the worse end of the group.
         # Taylor terms that rise before they fall would cancel.
         rising = np.maximum.accumulate(np.where(lines < -3, sizes, -np.inf)[::-1])[::-1]
-        allowed = np.maximum(rising, sizes) <= scale + (12 if precise else 1)
+        allowed = np.maximum(rising, sizes) <= sizes[lines > -3].min() + (8 if precise else 1)
         negligible = np.flatnonzero(allowed & (sizes < scale - depth - 3) & (lines < 0))
         if len(negligible):
             return _Plan(int(negligible[-1]), 0, 0, range(0))
@@ -110,12 +111,12 @@ class Mellin:
         return _Plan(index, int(depths[index]), _rounded(longest[index]), corrected)
 
     def _on_line(self, s: Any, logs: Any, plan: _Plan, angle: float) -> list[Any]:
-        line = float(self._lines[plan.index])
+        line = float(self._lines[plan.line])
         if plan.depth:
             with flint_precision(math.ceil(1.45 * plan.depth) + 64):
                 integral = self._trapezoid(logs, plan, angle)
         else:
-            integral = s.constant(0).widened(self._sizes(angle)[plan.index] + 3)
+            integral = s.constant(0).widened(self._sizes(angle)[plan.line] + 3)
         taken, poles = max(0, math.ceil(-line)), plan.corrected
         terms = self._taylor(type(s), max(taken, 2, poles.stop))
         if poles:
@@ -141,14 +142,14 @@ class Mellin:
 
     def _trapezoid(self, logs: Any, plan: _Plan, angle: float) -> Any:
         """The sum without its factor s**-line, as two polynomials in a power of s."""
-        key = type(logs), plan.index, plan.depth, plan.step, angle
+        key = type(logs), plan.line, plan.depth, plan.step, angle
         upward, downward = self._once(key, lambda: self._table(*key))
         below = logs.rough().imag < 0
         logs = logs.replaced(below, _conjugate(logs[below]))
         turn = logs * complex(0, -plan.step)
         total = (turn - arb(angle) * plan.step).exp().polynomial(upward) + (-turn).exp().polynomial(downward)
         return total.replaced(below, _conjugate(total[below])).widened(
-            self._sizes(angle)[plan.index] - plan.depth + 1
+            self._sizes(angle)[plan.line] - plan.depth + 1
         )
 
     def _table(self, arithmetic: Any, index: int, depth: int, step: float, angle: float) -> tuple[Any, Any]:

@@ -45,7 +45,7 @@ class Sum(_Combined):
         self.scale, self.high = sum(p.scale for p in self.parts), sum(p.high for p in self.parts)
 
     @cached_property
-    def mean(self) -> sympy.Expr:  # type: ignore[override]
+    def mean(self) -> sympy.Expr:
         return sympy.Add(*(part.mean for part in self.parts))
 
     def _remainder(self, s: Any, k: int) -> Any:
@@ -61,12 +61,18 @@ class Sum(_Combined):
     def atom(self) -> arb:
         return reduce(mul, (part.atom() for part in self.parts))
 
+    def beyond_atom(self, s: Any) -> Any:
+        found, atom = self.parts[0].beyond_atom(s), self.parts[0].atom()
+        for part in self.parts[1:]:
+            found, atom = found * part.transform(s) + part.beyond_atom(s) * atom, atom * part.atom()
+        return found
+
     def expansion(self, frame: Frame) -> Expansion:
         return reduce(mul, (part.expansion(frame) for part in self.parts))
 
     def lowered(self) -> tuple[Fraction, Node]:
         lows, parts = zip(*(part.lowered() for part in self.parts), strict=True)
-        return sum(lows), self if parts == self.parts else summed(parts)
+        return sum(lows, Fraction(0)), self if parts == self.parts else summed(parts)
 
     def closed(self, method: str, t: Fraction) -> arb | None:
         shifts = [part for part in self.parts if isinstance(part, Atoms)]
@@ -102,7 +108,7 @@ class Mix(_Combined):
         return zip(map(number, self.probs), self.parts, strict=True)
 
     @cached_property
-    def mean(self) -> sympy.Expr:  # type: ignore[override]
+    def mean(self) -> sympy.Expr:
         return sympy.Add(*(prob * part.mean for prob, part in zip(self.probs, self.parts, strict=True)))
 
     def _remainder(self, s: Any, k: int) -> Any:
@@ -110,6 +116,9 @@ class Mix(_Combined):
 
     def atom(self) -> arb:
         return sum(prob * part.atom() for prob, part in self._pairs())
+
+    def beyond_atom(self, s: Any) -> Any:
+        return sum(part.beyond_atom(s) * prob for prob, part in self._pairs())
 
     def expansion(self, frame: Frame) -> Expansion:
         return total(frame, (part.expansion(frame).scaled(prob) for prob, part in self._pairs()))

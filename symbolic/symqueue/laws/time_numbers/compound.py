@@ -11,8 +11,8 @@ import sympy
 from flint import arb
 
 from symqueue.laws.time_numbers.combined import Residual, summed
-from symqueue.laws.time_numbers.copies import Copies, Fewer, Table
-from symqueue.laws.time_numbers.node import Node, Stretches, added, covering, last_inside
+from symqueue.laws.time_numbers.copies import Copies, Fewer, GeometricCopies, Table
+from symqueue.laws.time_numbers.node import Node, Stretches, added, covering, last_inside, number
 from symqueue.numerics.ball_arrays import Precise
 from symqueue.numerics.kinks import Expansion, Frame, total
 
@@ -26,7 +26,7 @@ class Compound(Node):
         self.scale = term.scale * max(copies.typical, 1)
 
     @cached_property
-    def mean(self) -> sympy.Expr:  # type: ignore[override]
+    def mean(self) -> sympy.Expr:
         return self.copies.mean * self.term.mean
 
     @cached_property
@@ -50,6 +50,12 @@ class Compound(Node):
         if zero == 0:
             return self.copies.series(zero, 1)[0]
         return self.copies.at(Precise.of([zero]), Precise.of([1 - zero]))[0].item(0).real
+
+    def beyond_atom(self, s: Any) -> Any:
+        if not isinstance(self.copies, GeometricCopies):
+            return super().beyond_atom(s)
+        odds = number(self.copies.mean)
+        return self.transform(s) * self.term.beyond_atom(s) * (self.atom() * odds)
 
     def expansion(self, frame: Frame) -> Expansion:
         term = self.term.expansion(frame)

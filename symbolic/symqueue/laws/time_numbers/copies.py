@@ -97,7 +97,7 @@ class _OfQuantity(Copies):
         self._count = count
 
     @cached_property
-    def mean(self) -> sympy.Expr:  # type: ignore[override]
+    def mean(self) -> sympy.Expr:
         return self._count._mean
 
     def series(self, centre: arb, length: int) -> list[arb]:

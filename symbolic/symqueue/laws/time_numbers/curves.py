@@ -9,6 +9,7 @@ from typing import Any
 from symqueue.laws.time_numbers.atoms import Atoms
 from symqueue.laws.time_numbers.combined import Mix, Sum, summed
 from symqueue.laws.time_numbers.node import Node
+from symqueue.numerics.ball_arrays import log_size
 from symqueue.numerics.kinks import MOST_TICKS, Budget, Expansion, Frame
 
 _FEW_ATOMS = 8
@@ -36,6 +37,14 @@ class Curve:
             return -s * self._whole.tail(s)
         return self(s)
 
+    def least(self, t: Fraction) -> float:
+        """A heavy tail is at least about that of its heaviest part."""
+        heavy = [
+            node.closed(self.method, t) for node in self.node.walk() if not node.parts and node.decay == 0
+        ]
+        sizes = [log_size(value) for value in heavy if value is not None and self.method != "cdf"]
+        return max(sizes, default=-math.inf)
+
     @cached_property
     def _resonances(self) -> list[float]:
         return sorted({frequency for node in self.node.walk() for frequency in node.ringing()})
@@ -60,7 +69,7 @@ class _WithoutAtom(Node):
         self.is_defective = whole.is_defective
 
     def _remainder(self, s: Any, k: int) -> Any:
-        return self.whole.transform(s) - self.whole.atom()
+        return self.whole.beyond_atom(s)
 
     def expansion(self, frame: Frame) -> Expansion:
         return self.whole.expansion(frame).without_atom()

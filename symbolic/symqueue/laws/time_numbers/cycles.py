@@ -141,7 +141,7 @@ class Cycle(Node):
         service = self.flow.service
         if method != "pdf" or not (service.is_polynomial and self.initial.is_polynomial and self.unit):
             return None
-        if t % self.unit or t > service.scale * (2000 if service.is_atomic else 8):
+        if t % self.unit or t > (2000 * service.scale if service.is_atomic else 8 * service.lowered()[0]):
             return None
         frame = Frame(self.unit, t, 10**6, True, budget=Budget(20_000, 100_000))
         terms = self._damped(frame)
@@ -173,7 +173,7 @@ class Cycle(Node):
                 break
             terms.append(power.times_power(n - 1, poisson(n)))
         else:
-            wide.budget.reached = min(wide.budget.reached, wide.order)
+            wide.budget.reached = min(wide.budget.reached, float(wide.order))
         return total(wide, terms).within(frame, back=self.delay)
 
     def support(self, horizon: Fraction) -> tuple[Stretches, Stretches]:

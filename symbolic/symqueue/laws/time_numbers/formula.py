@@ -87,7 +87,7 @@ class FormulaTime(Node):
         self.high = rational(high) - delay if high.is_finite else math.inf
 
     @cached_property
-    def mean(self) -> sympy.Expr:  # type: ignore[override]
+    def mean(self) -> sympy.Expr:
         return self._quantity._mean - sympy.Rational(self._delay)
 
     @cached_property

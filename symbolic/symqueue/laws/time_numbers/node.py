@@ -54,6 +54,10 @@ class Node:
         """P(X = 0)."""
         return arb(0)
 
+    def beyond_atom(self, s: Any) -> Any:
+        """The transform less P(X = 0)."""
+        return self.transform(s) - self.atom()
+
     def expansion(self, frame: Frame) -> Expansion:
         raise NotImplementedError
 

@@ -63,7 +63,8 @@ class Search:
         law = self.law
         if math.isfinite(law.low) and self._is_beyond(law.low):
             return law.low
-        x, gaps = self._start(), [math.inf] * 3
+        x = self._start()
+        gaps: list[Any] = [math.inf] * 3
         for step in range(_MOST_STEPS):
             self._visit(x)
             guess = self._secant()

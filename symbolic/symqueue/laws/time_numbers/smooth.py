@@ -29,7 +29,9 @@ class GammaTime(Analytic):
 
     def _plain(self, s: Any) -> Any:
         rate = number(self.rate)
-        return (rate / (s + rate)) ** (int(self.shape) if self.shape.is_Integer else number(self.shape))
+        if self.shape.is_Integer and self.shape.p < 8:
+            return (rate / (s + rate)) ** self.shape.p
+        return ((s / rate).log1p() * -number(self.shape)).exp()
 
     def _term(self, n: int) -> arb:
         return number(self.shape).rising(n) / (arb.fac_ui(n) * number(self.rate) ** n)
