@@ -56,14 +56,19 @@ def transient_pgf(d, queue):
     start = d.cite(FIRST_RENEWAL, "R(0) == 1")
     kernel = d.cite(FIRST_RENEWAL, "R(n) == Sum(f(j)*R(n - j), (j, 1, n))", where="n >= 1")
     fresh = d.cite(FIRST_GAP, "g(y, 0) == 1", name="fresh")
-    d.cite(FIRST_GAP, "g(y, n) == Sum(f(k)*y**(k - n), (k, n + 1, oo))", where="n >= 1", name="tail")
-    rest = d.cite(FIRST_GAP, "g(y, n) == (F_star(y) - Sum(f(j)*y**j, (j, 1, n)))/y**n", where="n >= 1")
+    tail = d.cite(FIRST_GAP, "g(y, n) == Sum(f(k)*y**(k - n), (k, n + 1, oo))", where="n >= 1", name="tail")
+    whole = d.cite(FIRST_GAP, "F_star(y) == Sum(f(k)*y**k, (k, 1, oo))")
+    d.text("A tail is the whole series less its first terms:")
+    rest = (
+        d.calc("g(y, 1)").eq("(F_star(y) - f(1)*y)/y", by=(tail, whole)),
+        d.calc("g(y, 2)").eq("(F_star(y) - f(1)*y - f(2)*y**2)/y**2", by=(tail, whole)),
+    )
     d.text("Only the first two probabilities enter, and the second cancels.")
     second = (
         d.calc("E[z**X[2]]")
         .eq("R(0)*g(xi(z), 2) + R(1)*g(xi(z), 1) + R(2)*g(xi(z), 0)", by=transient)
         .eq("g(xi(z), 2) + f(1)*g(xi(z), 1) + f(1)**2 + f(2)", by=(kernel, start, fresh))
-        .eq("z/xi(z)**2 - (1 - z)*f(1)/xi(z)", by=(rest, busy["at_xi"]))
+        .eq("z/xi(z)**2 - (1 - z)*f(1)/xi(z)", by=(*rest, busy["at_xi"]))
         .eq("a(z)*(a(z) - (1 - z)*a(0))/z", by=(arrivals["xi"], busy["f1"]))
     )
     d.conclude(second, library=queue.number_after_departure(2).pgf(z))

@@ -13,8 +13,9 @@ NEVEU = Source("Discrete-Time Martingales", authors="J. Neveu", published="North
 
 OPTIONAL_STOPPING = Fact(
     "the optional stopping theorem",
-    """The return to zero is regular for the martingale whatever `rho_a` is: the first phase lasts a
-    time with a geometric tail, and in the second `z/b(z) <= 1`.""",
+    """The return to zero is regular for the martingale whatever `rho_a` is. In the second phase
+    `z/b(z) <= 1`. The first lasts a time with a geometric tail, whose rate is below `a(z)/z`: a service
+    multiplies the mean of `z**X[n]` by that, and some of it leaves the phase.""",
     source=NEVEU,
 )
 PHASES = Fact(

@@ -9,6 +9,7 @@ EXTREMES = Fact(
     """At `k == 0` the first phase is one service. If `rho_a < 1`, a busy period under the first law is
     finite, so a high enough threshold is never passed and the phase ends with an empty queue.""",
 )
+SWITCH = Fact("the meaning of the state at the switch", "Phase 1 ends at departure `nu1(0)`.")
 CONVEXITY = Fact("Takács's lemma", "If `rho_a < 1`, then `a(z)` too reaches 1 with a slope below 1.")
 
 
@@ -17,9 +18,10 @@ def limiting_cases(d, queue):
     """A new formula should return the old ones. With equal laws, or with a threshold out of reach, it
     must be that of the plain queue; at threshold 0 it must be Yeo's, for an exceptional first service."""
     martingale, renewal = d.use("martingale"), d.use("renewal_equivalence")
-    d.assume("rho_b < 1")
+    d.assume("rho_b < 1", "X[0] == 0")
     z = d.variable("z", "0 < z < 1")
     d.variable("k", "k >= 0", integer=True)
+    switch = d.use("switching_state")
     d.symbol("H(k, z)", "the pgf of the state at the switch, for the threshold `k`", latex="H_{#1}(#2)")
     known = [martingale[name] for name in ("a_total", "b_total", "a_slope", "b_slope")]
     rate = queue.arrival_rate
@@ -33,9 +35,12 @@ def limiting_cases(d, queue):
     d.text("and in each case the constant is the limit as `z` rises to 1.")
 
     d.proof()
-    d.text("Indeed")
+    d.let("k0", queue.threshold, integer=True)
+    d.text("For a queue whose threshold is `k0`, this is the pgf that was traded for the length of phase 2,")
+    own = d.cite(SWITCH, "H(k0, z) == E[z**X[nu1(0)]]")
+    d.text("so its stationary pgf is proportional to")
     d.calc("m*E[z**X_inf]", where="z != a(z)").eq(
-        "Phi(z, a(z), F_star(1, z/b(z)))", by=(renewal["stationary"], shape)
+        "Phi(z, a(z), H(k0, z))", by=(renewal["stationary"], switch["traded"], shape, own)
     )
 
     d.text("With equal laws the state at the switch drops out.")

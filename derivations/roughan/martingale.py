@@ -57,8 +57,9 @@ def martingale(d, queue):
         "M(n, z) == z**(X[n] + U(n))/(a(z)**K(n)*b(z)**(n - K(n)))", latex="M_{#1}(#2)", name="M"
     )
     d.text(
-        """After departure `n`, let `nu1(n)` more end the first phase, by a switch or by emptying the
-        queue; it is 0 in phase 2. Let `nu2(n) >= 1` more next empty the queue."""
+        """Counting from departure `n`, let `nu1(n)` be the number of departures until the first phase ends,
+        by a switch or with an empty queue; it is 0 in phase 2. Let `nu2(n) >= 1` be the number until the
+        queue is next empty."""
     )
 
     d.proof()

@@ -41,7 +41,7 @@ def mean_times(d, queue):
     )
     conclude(first, lambda: queue.service_shares()[0])
     d.text("Count the arrivals in a busy period in two ways.")
-    arrivals = d.cite(WALD, "lambda*E[Y] == m - 1")
+    arrivals = d.cite(WALD, "E[Y] == (m - 1)/lambda")
     d.text("Its mean length is then")
     length = d.calc("E[Y]").eq("(rho_b + (rho_a - rho_b)*V(1))/(lambda*(1 - rho_b))", by=(arrivals, constant))
     conclude(length, queue.busy_period.mean)

@@ -7,9 +7,8 @@ from ._chapter import LARGEST_COMPARED, PAPER, QUEUE
 CONTINUITY = Fact(
     "the continuity of a pgf", "By convexity `z == a(z)` holds at no more than one point below 1."
 )
-ABEL = Fact(
-    "Abel's theorem", "The number in the system is finite, and its mean is the slope of its pgf at 1."
-)
+ABEL = Fact("Abel's theorem", "The mean of a count is the slope of its pgf at 1.")
+TOTAL = Fact("Abel's theorem on the total", "The number in the system is finite, so its pgf rises to 1.")
 TOP = "b(z)*(1 - z) + (b(z) - a(z))*V(z)"
 
 
@@ -42,7 +41,7 @@ def stationary_pgf(d, queue):
     pgf = d.calc("E[z**X_inf]").eq(formula, by=d.cases(generic, crossing))
 
     d.text("The constant follows from the total probability, where the quotient is 0/0.")
-    total = d.cite(ABEL, "lim_up(E[z**X_inf], z, 1) == 1")
+    total = d.cite(TOTAL, "lim_up(E[z**X_inf], z, 1) == 1")
     slope_of_top = "b'(z)*(1 - z) - b(z) + (b'(z) - a'(z))*V(z) + (b(z) - a(z))*V'(z)"
     normalised = (
         d.calc("1")

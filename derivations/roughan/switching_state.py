@@ -31,7 +31,7 @@ def switching_state(d, queue):
         visits = d.define("V(z) == z", name="V")
 
     d.proof()
-    d.text("Let `nu1(0)` be the switch. From there to the end of the busy period only the second law serves.")
+    d.text("Phase 1 ends at departure `nu1(0)`. From there on only the second law serves.")
     path = (
         martingale["returned"].at(n=0),
         d.cite(PHASES, "U(nu2(0)) == U(nu1(0)) + nu2(0) - nu1(0)"),
@@ -70,7 +70,6 @@ def switching_state(d, queue):
 
 
 def declare_matrices(d):
-    d.assume("k >= 1")
     d.variable("l", integer=True)
     d.text("A service in phase 1 sees `l` arrivals with the chance below, which is 0 for `l < 0`.")
     chance = d.define(
@@ -98,6 +97,7 @@ def declare_matrices(d):
 
 
 def absorb(d, chance, moves, powers, first, visits):
+    d.assume("k >= 1")
     d.text(
         """A service from state `i` leaves a number with the pgf `a(z)*z**(i - 1)`. It ends phase 1 unless
         that number is between 1 and `k`. Taking those terms out gives the paper's Table 1 in one line,"""

@@ -28,7 +28,9 @@ def test_json_is_all_that_goes_to_standard_output(tmp_path):
     steps = {"proved": 2, "cited": 0, "numeric": 0, "undecided": 0, "refuted": 0}
     assert outcome.exit_code == 0
     assert json.loads(outcome.stdout) == {
-        "results": [{"id": "square", "label": "A title", "ok": True, "steps": steps, "rests_on": []}]
+        "results": [
+            {"id": "square", "label": "A title", "ok": True, "steps": steps, "rests_on": [], "conditions": []}
+        ]
     }
 
 
@@ -56,6 +58,12 @@ def test_numeric_agreement_passes_only_when_allowed(tmp_path):
     for arguments in ([script], ["--identity", " == ".join(sides)]):
         assert "numeric" in check(*arguments).stdout
         assert (check(*arguments).exit_code, check(*arguments, "--allow-numeric").exit_code) == (1, 0)
+
+
+def test_open_conditions_are_shown(tmp_path):
+    script = write_script(tmp_path / "ratio.py", 'd.conclude(d.calc("x/x").eq("1"))')
+    assert "ratio holds provided that x != 0" in check(script).stdout
+    assert json.loads(check(script, "--json").stdout)["results"][0]["conditions"] == ["x != 0"]
 
 
 def test_identity():

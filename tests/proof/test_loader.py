@@ -95,7 +95,10 @@ def test_a_conclusion_is_compared_with_the_library(tmp_path, mean, ok):
     assert check_script(tmp_path, body, 'MG1("lam", Exponential("mu"))').ok is ok
 
 
-@pytest.mark.parametrize(("printed", "ok"), [("x + x == x", True), ("x + x == 2*x", False)])
+@pytest.mark.parametrize(
+    ("printed", "ok"),
+    [("x + x == x", True), ("x + x == 2*x", False), ("Sum(1/(k*(k + 1)), (k, 1, oo)) == 1", False)],
+)
 def test_a_slip_must_be_false(tmp_path, printed, ok):
     assert check_script(tmp_path, f'{TRUE}\nd.slip("A slip.", "{printed}")').ok is ok
 

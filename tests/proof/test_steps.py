@@ -126,6 +126,39 @@ STEPS = {
         "r*Sum((z*B)**l, (l, 0, oo))*A*c",
     ),
     "matrix equation": (MATRICES + '; e = d.cite(FACT, "A == B*B")', "r*A*c", "e", "r*B**2*c", "(r*B*c)**2"),
+    "empty range": ("", "Sum(k, (k, 3, 0))", None, "0", "-3"),
+    "range that may be empty": (
+        "",
+        "Sum(1, (k, 1, n)) + Sum(1, (k, 5, n))",
+        None,
+        "n + Sum(1, (k, 5, n))",
+        "2*n - 4",
+    ),
+    "cancelled at an index": ("", "Sum(k/k, (k, 0, n))", None, None, "n + 1"),
+    "cancelled at no index": ("", "Sum(k/k, (k, 1, n))", None, "n", "n + 1"),
+    "solved at an index": ('e = d.cite(FACT, "n*f(n) == n")', "Sum(f(k), (k, 0, n))", "e", None, "n + 1"),
+    "telescope by a name": (
+        'd.define("f(n) == n/(n + 1)")',
+        "Sum(f(k) - f(k + 1), (k, 0, oo))",
+        None,
+        None,
+        "f(0)",
+    ),
+    "indicator of a number": ("", "n*I[n != 0]", None, "n", "0"),
+    "derivative at a kink": (
+        'g = d.define("f(x) == abs(x)"); e = d.calc("f(x)", where="x >= 0").eq("x", by=g).diff("x")',
+        "f'(0) + f'(1)",
+        "e",
+        "f'(0) + 1",
+        "2",
+    ),
+    "derivative from both sides": (
+        'e = [d.cite(FACT, f"f(x) == {y}", where=c).diff("x") for y, c in [("x", "x >= 0"), (0, "x <= 0")]]',
+        "f'(0)",
+        "e[::-1]",
+        "1",
+        "0",
+    ),
     "model": ('d.let("c", 3)', "c**2", "d.model()", "9", "6"),
     "model, unasked": ('d.let("c", 3)', "c", None, None, "3"),
     "division by zero": ('e = d.cite(FACT, "f(x) == x")', "(f(x) - x)/(f(x) - x)", "e", None, "1"),
@@ -143,7 +176,7 @@ def test_right_step_is_proved_and_wrong_step_is_not(tmp_path, kind):
     setup, start, by, right, wrong = STEPS[kind]
     steps = [f"d.calc({start!r}).eq({after!r}, by={by})" for after in (right, wrong) if after]
     *proved, rejected = statuses(tmp_path, setup, *steps)
-    assert proved == ["proved"] * bool(right)
+    assert proved == ["proved"] * len(proved) and len(proved) >= bool(right)
     assert rejected in ("refuted", "undecided")
 
 
@@ -202,6 +235,12 @@ def test_expressions_are_kept_as_written(tmp_path):
         (MATRICES + '; d.calc("c*A")', "shapes"),
         ('d.matrix("v", rows=2, entry="Y**i")', "cannot be random"),
         (MATRICES + '; d.calc("A").le("A")', "takes no matrix"),
+        ('d.define("f(x) == abs(x)").diff("x")', "kink"),
+        ('d.define("f(x) == Sum(sin(k*x)/k, (k, 1, oo))").diff("x")', "power series"),
+        ('e = d.calc("c/c").eq("1"); d.assume("c == 0"); d.conclude(e)', "contradicts"),
+        ('d.variable("w", "0 < y < 1")', "does not mention w"),
+        ('d.calc("E(Y)")', "square brackets"),
+        ('d.calc("Sum(k, k, 0, n)")', "(variable, first, last)"),
         ('d.calc("z").le("1").ge("0")', "both up and down"),
         ('d.calc("z").eq("z", by="it is obvious")', "words as why="),
         ('d.calc("z").eq("z + 0", breaks=[5])', "breaks"),

@@ -72,6 +72,9 @@ def _check_scripts(paths: tuple[Path, ...], allow_numeric: bool, as_json: bool) 
         click.echo(json.dumps({"results": [_as_json(result) for result in results]}, indent=2))
     else:
         _print_table(results)
+        for result in results if paths else ():
+            for condition in result.conditions if result.ok else ():
+                click.echo(f"{result.id} holds provided that {condition}")
     for result in results:
         for line in result.failures:
             click.echo(line, err=True)
@@ -87,6 +90,7 @@ def _as_json(result: "Summary") -> dict[str, object]:
         "ok": result.ok,
         "steps": {status: result.counts.get(status, 0) for status in STATUSES},
         "rests_on": result.rests_on,
+        "conditions": result.conditions,
     }
 
 
@@ -96,11 +100,18 @@ def _print_table(results: "list[Summary]") -> None:
     from rich.text import Text
 
     shown = [s for s in STATUSES if s in ("proved", "cited") or any(s in r.counts for r in results)]
-    table = Table("result", *(Column(s, justify="right") for s in shown), "", box=None, pad_edge=False)
+    table = Table(
+        "result", *(Column(s, justify="right") for s in (*shown, "conditions")), "", box=None, pad_edge=False
+    )
     for result in results:
         verdict = Text("ok", "green") if result.ok else Text("FAILED", "bold red")
-        table.add_row(Text(result.id), *(str(result.counts.get(s, 0)) for s in shown), verdict)
-    Console(width=max(len(result.id) for result in results) + 60).print(table)
+        table.add_row(
+            Text(result.id),
+            *(str(result.counts.get(s, 0)) for s in shown),
+            str(len(result.conditions)),
+            verdict,
+        )
+    Console(width=max(len(result.id) for result in results) + 75).print(table)
     passed = sum(result.ok for result in results)
     click.echo(f"{passed} of {len(results)} results pass.")
 

@@ -14,7 +14,7 @@ from symqueue.algebra.lhopital import Lim
 from symqueue.errors import ParameterError
 from symqueue.notation.matrices import Determinant
 from symqueue.notation.probability import Expectation
-from symqueue.notation.transforms import ContourIntegral
+from symqueue.notation.transforms import Coefficient, ContourIntegral
 from symqueue.proof.identity import Verdict, implies
 from symqueue.proof.matching import instances
 from symqueue.proof.matrices import is_matrix
@@ -128,6 +128,9 @@ class Context:
             gap = 0 if isinstance(binder, sp.Integral) else 1
             if first is -sp.oo or last is sp.oo or self.holds(sp.Le(first, last + gap, evaluate=False)):
                 low, high = (None if end.is_infinite else end for end in (first, last))
+        elif isinstance(binder, Coefficient):
+            # A Taylor series is fixed by the values on one side of 0.
+            low, high, strict = sp.S.Zero, _NEAR, True
         elif isinstance(binder, ContourIntegral):
             return context
         less = sp.Lt if strict else sp.Le

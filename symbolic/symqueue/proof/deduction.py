@@ -10,15 +10,17 @@ from typing import TYPE_CHECKING
 import sympy as sp
 
 from symqueue.algebra.asymptotic import LittleO
-from symqueue.notation.probability import Expectation
+from symqueue.notation.probability import Expectation, Indicator
+from symqueue.notation.text import plain
 from symqueue.proof.context import Context, relevant
 from symqueue.proof.expectations import by_cases, towered
 from symqueue.proof.identity import Status, Verdict, decide, decide_claim
 from symqueue.proof.matching import instances
 from symqueue.proof.polynomials import Polynomials, vanishes
 from symqueue.proof.rewriting import Rewrite, applies, rewrites, rewritten
-from symqueue.proof.sums import aligned
-from symqueue.proof.trees import Unknowns, conjuncts, denominators, is_atom, surface
+from symqueue.proof.scope import arguments_of, named_parts
+from symqueue.proof.sums import aligned, may_diverge
+from symqueue.proof.trees import BINDERS, Unknowns, conjuncts, denominators, is_atom, surface
 
 if TYPE_CHECKING:
     from symqueue.proof.equation import Claim
@@ -185,10 +187,14 @@ class Attempt:
         conditions = None if self._is_undefined() else self._conditions()
         if conditions is None:
             return Verdict(Status.UNDECIDED, reason="the step divides by zero")
+        if any(symbol.name.startswith("_k") for c in conditions for symbol in c.atoms(sp.Dummy)):
+            return Verdict(Status.UNDECIDED, reason="a divisor under a sum may vanish at some index")
+        if any(may_diverge(series, context) for series in dict.fromkeys(context.ledger.convergent)):
+            return Verdict(Status.UNDECIDED, reason="it splits a series into parts that may diverge")
         rational = all(_is_rational(side) for side in self.sides)
         if relation == "=" and rational and self.is_closed():
             return Verdict(Status.PROVED, conditions)
-        known = [*context.assumptions, *context.bounds_on(*self.sides)]
+        known = [*context.assumptions, *context.bounds_on(*self.sides), *_chance_bounds(self.sides)]
         atoms = [atom for side in self.sides for atom in surface(side)]
         for claim in inequalities:
             for instance in [claim, *instances(claim, atoms, context.scope)]:
@@ -199,6 +205,17 @@ class Attempt:
                     known += [context.normal(part) for part in conjuncts(instance.relation)]
                     context.ledger.absorb(trial.ledger)
         verdict = _decide(self.sides[0], relation, self.sides[1], known, unknowns)
+        fixed = (
+            [x for x in surface(self.sides[0] - self.sides[1]) if _is_determined(x)]
+            if verdict.status is Status.REFUTED
+            else []
+        )
+        if fixed and not context.scope.is_random(fixed[0]):
+            verdict = Verdict(
+                Status.UNDECIDED,
+                residual=verdict.residual,
+                reason=f"the value of {plain(fixed[0])} is not known",
+            )
         reason = verdict.reason
         if not verdict and context.ledger.obstacles:
             reason = "an equation does not apply: " + "; ".join(dict.fromkeys(context.ledger.obstacles))
@@ -221,7 +238,8 @@ class Attempt:
             factors = quiet.doubtful_factors(need)
             if factors:
                 later = self._rewritten(need, list(self.applied) * _ROUNDS, quiet)
-                if later.has(sp.nan, sp.zoo) or vanishes(later):
+                defined = quiet.normal(context.scope.unfold(later, lambda meaning: meaning.kind == "defined"))
+                if later.has(sp.nan, sp.zoo) or vanishes(later) or vanishes(defined):
                     return None
                 if later != need and not quiet.doubtful_factors(later):
                     factors = []
@@ -231,6 +249,24 @@ class Attempt:
         if pinned and any(context.holds(sp.Eq(factor, 0, evaluate=False)) for factor in doubtful):
             return None
         return tuple(sp.Ne(factor, 0, evaluate=False) for factor in dict.fromkeys(doubtful))
+
+
+def _is_determined(atom: sp.Basic) -> bool:
+    """Whether `atom` is a sum, limit or indicator of known functions, whose value cannot be chosen."""
+    return isinstance(atom, (*BINDERS, Indicator)) and not any(map(arguments_of, named_parts(atom)))
+
+
+def _chance_bounds(sides: Sequence[sp.Expr]) -> list[sp.Basic]:
+    chances = [
+        atom
+        for atom in dict.fromkeys(atom for side in sides for atom in surface(side))
+        if isinstance(atom, Indicator)
+        or (
+            isinstance(atom, Expectation)
+            and all(isinstance(f, Indicator) for f in sp.Mul.make_args(atom.subject))
+        )
+    ]
+    return [sp.Le(*pair, evaluate=False) for chance in chances for pair in ((0, chance), (chance, 1))]
 
 
 def _is_rational(expr: sp.Basic) -> bool:

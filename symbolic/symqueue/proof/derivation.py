@@ -61,6 +61,10 @@ class Derivation(Draft):
         verdict = as_rule(by).check(relation.lhs, operator, relation.rhs, context)
         if verdict.status is not Status.REFUTED:
             self._object(f"the formula given as a slip is not refuted: it is {verdict.status}")
+        elif verdict.residual is not None and (loose := self._determined_in(verdict.residual)):
+            self._object(
+                f"the slip is refuted only by a free choice of {plain(loose[0])}; give its value in by="
+            )
         # Where the model's own numbers refute it, they are the counterexample.
         numbers = {str(part): self._scope.unfold(part) for part in named_parts(relation)}
         found = verdict.counterexample or {name: x for name, x in numbers.items() if x.is_number}
@@ -85,8 +89,14 @@ class Derivation(Draft):
         head = self._head(name, integer)
         if head.args:
             raise DerivationError(f"a variable is a single name, not {name}")
+        if head.name in self._scope.model_parameters:
+            raise DerivationError(
+                f"{name} is a parameter of the model, which cannot vary; choose another name"
+            )
         self._declare(Meaning("variable", head, integer, latex=latex), meaning)
         for relation in self._scope.read_relations(over):
+            if not relation.has(head):
+                raise DerivationError(f"the range {plain(relation)} does not mention {name}")
             self._require_possible(relation)
             self._ranges.append(relation)
         return head
@@ -301,6 +311,8 @@ class Derivation(Draft):
         if not isinstance(shown, Equation) or (isinstance(shown, Chain) and not shown._steps):
             raise DerivationError("conclude takes a calculation with at least one step, or an equation")
         claim, step = shown._claim, None
+        for condition in claim.conditions:
+            self._require_possible(condition)
         if library is not None:
             context = self._context().given(*claim.conditions)
             value, part = self._library_value(library), shown.rhs if of is None else self._expression(of)

@@ -122,9 +122,6 @@ class Draft:
             name in self._scope.meanings or name in self._scope.fixed for name in names
         )
 
-    def _parameter_names(self) -> set[str]:
-        return {symbol.name for symbol in getattr(self._model, "_symbols", ())}
-
     def _determined_in(self, expr: sp.Expr) -> list[sp.Basic]:
         """The unknowns of `expr` that a definition or the model fixes, or that sum or average something."""
         return [
@@ -200,6 +197,8 @@ class Draft:
             self._object(f"it uses {other._id}, which does not pass")
         self._used[other._id] = other
         self._scope.borrow(other._scope)
+        if not self._scope.approach(other._scope.approaches):
+            self._object(f"{other._id} takes a one-sided derivative from another side than this result does")
         for bound in other._bounds:
             if (claim := self._translated(bound, other)) and claim not in self._bounds:
                 self._bounds.append(claim)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import sympy as sp
 
 from symqueue.errors import DerivationError
-from symqueue.proof.normal import normal
+from symqueue.proof.differentiation import differentiated
 from symqueue.proof.prose import marker
 from symqueue.proof.record import EquationRef, Fact
 from symqueue.proof.trees import conjuncts, substitute
@@ -77,18 +77,11 @@ class Equation:
         return self._with(self._claim.instance(chosen, scope.variables_in(*chosen.values())))
 
     def diff(self, variable: str, order: int = 1) -> Equation:
-        """Both sides differentiated `order` times; from one side at an end of the variable's range."""
+        """Both sides differentiated `order` times. At an end of the range, only if both are smooth."""
         symbol, claim = self._variable(variable), self._claim
         if not isinstance(claim.relation, sp.Eq) or type(order) is not int or order < 1:
             raise DerivationError("only an equation can be differentiated, once or more")
-        context = self._context.of(claim)
-        limits = [
-            part for c in claim.conditions + claim.hypotheses for part in conjuncts(c) if part.has(symbol)
-        ]
-        if symbol.is_integer or any(context.holds(sp.Eq(*part.args, evaluate=False)) for part in limits):
-            raise DerivationError(f"the equation must hold on an interval of {variable} to be differentiated")
-        sides = [normal(side, context).diff(symbol, order) for side in claim.relation.args]
-        return self._with(context.ledger.charged(replace(claim, relation=sp.Eq(*sides, evaluate=False))))
+        return self._with(differentiated(claim, symbol, order, self._context.of(claim)))
 
     def _variable(self, name: str) -> sp.Symbol:
         for variable in self._claim.variables:

@@ -44,6 +44,10 @@ def by_cases(expr: sp.Expr, context: Context) -> sp.Expr:
     happens = context.given(chosen.subject[0].relation)
     otherwise = context.normal(replace_surface(expr, {chosen: sp.S.Zero}))
     excess = happens.normal(replace_surface(expr, {chosen: sp.S.One})) - happens.normal(otherwise)
+    event = chosen.subject[0].relation
+    for name, value in (event.args, event.args[::-1]) if isinstance(event, sp.Eq) else ():
+        if name.is_Symbol and value.is_Number:
+            excess = happens.normal(replace_surface(excess, {name: value}))
     return by_cases(otherwise, context) + chosen * by_cases(excess, happens)
 
 

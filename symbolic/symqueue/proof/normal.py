@@ -20,6 +20,7 @@ from symqueue.proof.trees import (
     bound_variable,
     by_algebra,
     canonical,
+    denominators,
     is_atom,
     rebound,
     substitute,
@@ -138,10 +139,15 @@ def _binder(binder: sp.Basic, context: Context) -> sp.Basic:
         binder, bound_variable(binder), binder.args[0], lambda limit: canonical(normal(limit, context))
     )
     if isinstance(binder, sp.Sum | sp.Product) and (terms := sums.written_out(binder)) is not None:
+        context.ledger.nonzero += denominators(terms)
         return normal(terms, context)
     variable, body, inside = opened(binder, context)
     inside = inside.fresh()
-    body = normal(body, inside)
+    written, body = body, normal(body, inside)
+    if isinstance(binder, sp.Sum | sp.Product):
+        # A divisor that has cancelled must not vanish at any index.
+        divisors = {normal(divisor, inside) for divisor in denominators(written)}
+        inside.ledger.nonzero += sorted(divisors - set(denominators(body)), key=sp.default_sort_key)
     # What the body divides by is settled in its own setting, where the bound variable has a range.
     needs = [
         need
@@ -162,6 +168,10 @@ def _binder(binder: sp.Basic, context: Context) -> sp.Basic:
     if isinstance(binder, Coefficient) and (order := binder.args[2]).is_Integer and order >= 0:
         derivative = substitute(body.diff(variable, order), {variable: sp.S.Zero})
         return normal(derivative, context) / sp.factorial(order)
+    if isinstance(binder, Coefficient) and context.holds(sp.Ge(binder.args[2], 0, evaluate=False)):
+        term = sums.term_of_series(body, variable, binder.args[2])
+        if term is not None:
+            return normal(term, context)
     return closed(binder, variable, body)
 
 

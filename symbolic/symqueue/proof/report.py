@@ -1,5 +1,6 @@
 """Says in plain text why a result or an identity does not pass."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import sympy as sp
 
 from symqueue.notation.text import plain
-from symqueue.proof.record import Result, Step
+from symqueue.proof.record import Chain, Result, Step
 
 
 def failure_lines(result: Result, allow_numeric: bool = False) -> list[str]:
@@ -19,6 +20,18 @@ def failure_lines(result: Result, allow_numeric: bool = False) -> list[str]:
     for problem in result.problems:
         lines += f"{_place(problem.path, problem.line)}: {problem.message}".splitlines()
     return lines
+
+
+def open_conditions(result: Result) -> list[str]:
+    """What the steps need, and neither the hypotheses nor the checker give."""
+    steps = [step for block in result.blocks if isinstance(block, Chain) for step in block.steps]
+    words = [
+        f"{plain(c.lhs.args[0])} converges" if c.rhs is sp.oo else plain(c)
+        for step in steps
+        for c in step.conditions
+    ]
+    # A bound variable has a standard name in the normal form.
+    return list(dict.fromkeys(re.sub(r"\b_([kux])(\d)\b", r"\1\2", text) for text in words))
 
 
 def evidence_lines(

@@ -9,6 +9,7 @@ import sympy as sp
 
 from symqueue.notation.probability import Expectation, Indicator
 from symqueue.notation.text import plain
+from symqueue.notation.transforms import ContourIntegral
 from symqueue.proof.expectations import by_cases, setting
 from symqueue.proof.matching import Values, guess, same_head
 from symqueue.proof.matrices import Word, concerns, is_matrix
@@ -96,7 +97,8 @@ def rewritten(expr: sp.Basic, rewrite: Rewrite, context: Context) -> sp.Basic:
         body = rewritten(inside.normal(body), rewrite, inside)
         needs = inside.ledger.nonzero
         inside.ledger.nonzero = [need for need in needs if not need.has(variable)]
-        if any(inside.doubtful_factors(need) for need in needs if need.has(variable) and need != variable):
+        on_circle = variable if isinstance(expr, ContourIntegral) else None
+        if any(inside.doubtful_factors(need) for need in needs if need.has(variable) and need != on_circle):
             context.ledger.obstacles.append(
                 "it would divide by something that may vanish under a sum or limit"
             )

@@ -13,6 +13,7 @@ from symqueue.proof.deduction import deduce
 from symqueue.proof.equation import Claim, Equation
 from symqueue.proof.identity import Status, Verdict
 from symqueue.proof.matrices import scalars_by_entries, shape_of
+from symqueue.proof.scope import name_of, names_in
 from symqueue.proof.trees import conjuncts, denominators, negation
 
 
@@ -59,6 +60,16 @@ class FromModel(Rule):
         if isinstance(lhs, FixedPoint) and not isinstance(rhs, FixedPoint):
             lhs = lhs.equation(lhs, lhs.point)
         verdict = deduce(lhs, relation, rhs, claims, inner)
+        theirs = {
+            symbol.name
+            for symbol in (lhs.free_symbols | rhs.free_symbols)
+            if symbol.is_Symbol and not name_of(symbol)
+        }
+        if not verdict and (
+            unbound := sorted(theirs & names_in(before, after) - context.scope.meanings.keys())
+        ):
+            hint = f'{unbound[0]} here is not the model\'s; name that with d.let("{unbound[0]}", ...)'
+            return replace(verdict, reason=hint)
         if claims:
             return verdict
         # A model's function is defined even where its formula is 0/0, as a uniform law's transform is

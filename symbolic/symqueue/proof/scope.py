@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import combinations
 from typing import Any
 
 import sympy as sp
@@ -159,6 +160,12 @@ _OPERATORS: dict[str, Any] = {
     "lim_down": lambda body, variable, point: Lim(body, variable, point, 1),
     "o": lambda scale, variable=None: LittleO(scale, variable),
 }
+_FORMS = {
+    **dict.fromkeys(("Sum", "Product", "Integral"), (2, "formula, (variable, first, last)")),
+    **dict.fromkeys(("lim", "lim_up", "lim_down"), (3, "formula, variable, point")),
+    "contour": (2, "formula, variable"),
+    "coefficient": (3, "formula, variable, order"),
+}
 _BRACKETS = {"E": _Brackets(Expectation), "P": _Brackets(Probability), "I": _Brackets(Indicator)}
 
 
@@ -169,6 +176,8 @@ class Scope:
         self.fixed: set[str] = set()
         # The symbols of the model that the script was written for.
         self.model_parameters: set[str] = set()
+        # Where an unknown function has a one-sided derivative: its name, the point, and the side.
+        self.approaches: set[tuple[str, sp.Expr, int]] = set()
         # What has been worked out under the present meanings.
         self.memory: dict[Any, Any] = {}
 
@@ -187,6 +196,8 @@ class Scope:
                 name = node.func.id
                 if name in _OPERATORS and name not in self.meanings:
                     names[name] = _OPERATORS[name]
+                    if name in _FORMS and len(node.args) != _FORMS[name][0]:
+                        raise DerivationError(f"write {name}({_FORMS[name][1]})")
                 elif name not in FUNCTIONS:
                     names[name] = named_function(
                         name.rstrip("_").ljust(len(name), "'"), name in whole, name.rstrip("_") in matrices
@@ -211,6 +222,14 @@ class Scope:
                 raise DerivationError(f"{part} does not fit {meaning.head}, as which it was declared")
         for node in expr.atoms(*BINDERS, LittleO):
             self._require_in_view(node, expr)
+        for part in named_parts(expr):
+            if (
+                isinstance(part, AppliedUndef)
+                and part.name == "E"
+                and self.is_random(part)
+                and not self.meaning(part)
+            ):
+                raise DerivationError("write an expectation with square brackets, as E[...]")
         self.fix(names_in(expr))
         return expr
 
@@ -259,6 +278,15 @@ class Scope:
         self.meanings = {other: m for other, m in self.meanings.items() if name not in self.closure([other])}
         self.meanings[name] = meaning
         self.fix([name])
+
+    def approach(self, new: Iterable[tuple[str, sp.Expr, int]]) -> bool:
+        """Records one-sided derivatives, unless a function might then have two at one point."""
+        every = self.approaches.union(new)
+        for (name, point, side), (other, there, opposite) in combinations(every, 2):
+            if name == other and side != opposite and not (point - there).is_nonzero:
+                return False
+        self.approaches = every
+        return True
 
     def agrees(self, other: "Scope", names: Iterable[str]) -> bool:
         return all(self.meanings.get(name) == other.meanings.get(name) for name in other.closure(names))

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from symqueue.proof.loader import Session, check_paths
 from symqueue.proof.record import Result
-from symqueue.proof.report import failure_lines
+from symqueue.proof.report import failure_lines, open_conditions
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,7 @@ class Summary:
     broken: bool
     counts: dict[str, int]
     rests_on: list[str]
+    conditions: list[str]
     failures: list[str]
 
     @classmethod
@@ -37,6 +38,7 @@ class Summary:
             any(problem.broken for problem in result.problems),
             result.counts,
             list(dict.fromkeys(fact.name for fact in result.rests_on)),
+            open_conditions(result),
             failure_lines(result, allow_numeric),
         )
 

@@ -30,10 +30,10 @@ _WRITTEN_OUT = 64
 
 
 def written_out(node: sp.Expr) -> sp.Expr | None:
-    """A sum or product of a few terms, term by term."""
+    """A sum or product of a few terms, term by term. A range that ends before it begins is empty."""
     variable, first, last = node.args[1]
     count = last - first + 1
-    if not (count.is_Integer and 0 <= count <= _WRITTEN_OUT):
+    if not (count.is_Integer and count <= _WRITTEN_OUT):
         return None
     terms = [substitute(node.args[0], {variable: first + step}) for step in range(count)]
     return (sp.Add if isinstance(node, sp.Sum) else sp.Mul)(*terms, evaluate=False)
@@ -82,7 +82,12 @@ def _finite(term: sp.Expr, k: sp.Symbol, first: sp.Expr, last: sp.Expr, context:
             and all(map(context.holds, within))
         ):
             return context.normal(substitute(term / mark, {k: place}))
-    if term.is_polynomial(k) and not _is_opaque(term, k):
+    # SymPy's closed form is negative, and not 0, where the range ends before it begins.
+    if (
+        term.is_polynomial(k)
+        and not _is_opaque(term, k)
+        and context.holds(sp.Le(first, last + 1, evaluate=False))
+    ):
         return sp.summation(term, (k, first, last))
     return _shifted(term, k, first, last, context)
 
@@ -144,6 +149,30 @@ def _is_small(ratio: sp.Expr, context: Context) -> bool:
 
 def _is_on_circle(expr: sp.Expr) -> bool:
     return bool(expr.is_Symbol) and expr.name.startswith("_u")
+
+
+def may_diverge(series: sp.Expr, context: Context) -> bool:
+    """Whether the definitions make `series` explicit, and it is then none that is known to converge."""
+    explicit = context.fresh().normal(context.scope.unfold(series, lambda meaning: meaning.kind == "defined"))
+    return any(
+        isinstance(atom, sp.Sum) and not _is_opaque(atom.args[0], atom.args[1][0])
+        for atom in surface(explicit)
+    )
+
+
+def term_of_series(body: sp.Expr, z: sp.Symbol, n: sp.Expr) -> sp.Expr | None:
+    """The coefficient of z**n, for a whole n >= 0, in a normal power series or in c/(1 - r*z)."""
+    if not n.is_integer:
+        return None
+    if isinstance(body, sp.Sum) and body.args[1][1:] == (0, sp.oo):
+        k = body.args[1][0]
+        weight = body.args[0] / z**k
+        return None if weight.has(z) else substitute(weight, {k: n})
+    top, bottom = body.as_numer_denom()
+    if top.has(z) or not bottom.is_polynomial(z) or (slope := bottom.diff(z)).has(z) or slope == 0:
+        return None
+    first = bottom.xreplace({z: sp.S.Zero})
+    return top / first * (-slope / first) ** n if first.is_nonzero else None
 
 
 def aligned(expr: sp.Expr, context: Context) -> sp.Expr:

@@ -130,4 +130,5 @@ def extremes(first=2.0):
     def pgf(threshold, z):
         return np.polynomial.polynomial.polyval(z, state_at_switch(first, threshold))
 
-    return World(model(first) | {"H": pgf, "X": lambda n: 0}, {"z": [0.3, 0.9]}, far=40)
+    world = absorption(first)
+    return World(world.names | {"H": pgf, "k0": THRESHOLD}, world.points, world.weights, far=40)
