@@ -1,12 +1,8 @@
 """The M/G/1 Queue, the M/M/1 special case."""
 
-from symqueue import MG1, Exponential, Fact, derivation
+from symqueue import MG1, Exponential, derivation
 
 from ._chapter import NOTES
-
-UNIQUENESS = Fact(
-    "the uniqueness of generating functions", "A count's law is determined by its generating function."
-)
 
 
 @derivation("Exponential service", source=NOTES, model=MG1("lambda", Exponential("mu")))
@@ -34,14 +30,15 @@ def mm1(d, queue):
         .eq("(1 - rho)/(1 - rho*z)")
     )
     d.conclude(transform, library=queue.number_in_system.pgf(z), name="transform")
-    d.text("Its terms are the probabilities.")
-    series = (
-        d.calc("Sum(pi[j]*z**j, (j, 0, oo))")
-        .eq("pi_hat(z)", by=general["series"])
-        .eq("(1 - rho)/(1 - rho*z)", by=transform)
-        .eq("Sum((1 - rho)*rho**j*z**j, (j, 0, oo))")
+    d.text("Its coefficients are the probabilities.")
+    geometric = (
+        d.calc("pi[j]")
+        .eq("coefficient(Sum(pi[k]*z**k, (k, 0, oo)), z, j)")
+        .eq("coefficient(pi_hat(z), z, j)", by=general["series"])
+        .eq("coefficient((1 - rho)/(1 - rho*z), z, j)", by=transform)
+        .eq("(1 - rho)*rho**j", why="geometric series")
     )
-    geometric = d.conclude(d.cite(UNIQUENESS, "pi[j] == (1 - rho)*rho**j", given=series), name="geometric")
+    geometric = d.conclude(geometric, name="geometric")
     d.text("For instance,")
     third = d.calc("pi[3]").eq("(1 - rho)*rho**3", by=geometric)
     d.conclude(third, library=queue.number_in_system.probability(3))

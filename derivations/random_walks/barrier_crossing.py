@@ -73,9 +73,8 @@ def barrier_crossing(d):
         .eq("b/(a + b)", by=d.limit())
     )
     d.conclude(driftless, library=RandomWalk(Normal(0, 1)).wald_approximation("a", "-b"), name="driftless")
-    unit_steps(d, exact, wald)
 
-    d.text("Finally drop the lower barrier. Whatever the overshoots are,")
+    d.text("Now drop the lower barrier. Whatever the overshoots are,")
     bounded = (
         d.calc("up(a, b)")
         .eq("1/A(a, b) - B(a, b)*(A(a, b) - 1)/(A(a, b)*(A(a, b) - B(a, b)))", by=exact)
@@ -86,6 +85,7 @@ def barrier_crossing(d):
     d.text("This is Kingman's bound. The stationary wait of a GI/G/1 queue has the law of `top`.")
     kingman = d.calc("P[top >= a]").eq(ever.rhs, by=ever).le("exp(-theta*a)", by=d.limit(bounded))
     d.conclude(kingman, library=gaussian.kingman_bound("a"), name="kingman")
+    unit_steps(d, exact, wald)
 
 
 def unit_steps(d, exact, wald):

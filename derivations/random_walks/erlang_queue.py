@@ -5,8 +5,9 @@ from symqueue import GIG1, Erlang, Fact, derivation
 from ._chapter import NOTES
 
 LIOUVILLE = Fact(
-    "the theorems of Rouché and Liouville",
-    "The transform of the wait has the poles of the service transform for zeros, and these roots for poles.",
+    "Liouville's theorem",
+    """By the Wiener–Hopf equation `wait(s)/f(s)` is bounded and analytic on both half-planes, and so
+    is constant.""",
 )
 SLOPE = Fact("monotone convergence", "The mean is the slope of the transform at 0, with its sign changed.")
 
@@ -37,9 +38,16 @@ def erlang_queue(d):
         "(sqrt(lambda**2 + 6*lambda*mu + mu**2) - (mu - lambda))/2", by=[near, far]
     )
     right.gt("0")
-    transform = d.cite(
-        LIOUVILLE, "wait(s) == eta1*eta2*(mu + s)**2/(mu**2*(eta1 + s)*(eta2 + s))", given=[factored, right]
-    )
+    d.text("To cancel every zero and pole on the left, and to keep the value 1 at 0, try")
+    trial = d.define("f(s) == eta1*eta2*(mu + s)**2/(mu**2*(eta1 + s)*(eta2 + s))")
+    d.text("It does both, and what is left has its only pole on the right.")
+    normalised = d.calc("f(0)").eq("1", by=trial)
+    product = d.calc(
+        "f(s)*(s*(s + eta1)*(s + eta2)*(s - (eta2 - eta1))/((lambda - s)**2*(mu + s)**2))", where="s < lambda"
+    ).eq("eta1*eta2*s*(s - (eta2 - eta1))/(mu**2*(lambda - s)**2)", by=trial)
+    unique = d.cite(LIOUVILLE, "wait(s) == f(s)", given=[factored, normalised, product, right])
+    d.text("That is,")
+    transform = d.calc("wait(s)").eq(trial.rhs, by=[unique, trial])
     queue = GIG1(Erlang(2, "lambda"), Erlang(2, "mu"))
     d.conclude(transform, library=queue.waiting_time.lst(s), name="transform")
     slope = d.cite(SLOPE, "E[W] == lim_down((1 - wait(s))/s, s, 0)")

@@ -1,26 +1,26 @@
 import pytest
 import sympy
 from sympy import Rational, exp
+from sympy.core.function import AppliedUndef
 
 from symqueue.algebra.lhopital import (
     Lim,
     NoLimitError,
     NotIndeterminateError,
-    as_derivative,
     lhopital,
     value_at,
 )
+from symqueue.proof.scope import named_function
 
 z, rho, second = sympy.symbols("z rho second", positive=True)
-a = sympy.Function("a")
+a = named_function("a")
 
 
 def values(node, limit_of):
-    if not (found := as_derivative(node)):
+    if not isinstance(node, AppliedUndef):
         raise NoLimitError(f"{node} is not continuous")
-    function, order, point = found
-    assert (function, limit_of(point)) == (a, 1)
-    return [sympy.S.One, rho, second][order]
+    assert limit_of(node.args[0]) == 1
+    return {"a": sympy.S.One, "a'": rho, "a''": second}[node.name]
 
 
 def test_one_application_gives_the_empty_probability():
@@ -33,15 +33,7 @@ def test_derivatives_made_by_the_chain_rule_are_found():
     limit = Lim((a(1 - 2 * z) - 1 + 2 * rho * z) / z**2, z, 0, 1)
     for _ in range(2):
         limit = limit.of(lhopital(limit, values).quotient)
-    assert limit.has(sympy.Subs)
     assert value_at(limit, values).expr == 2 * second
-
-
-def test_every_spelling_of_a_derivative_reads_the_same():
-    assert (
-        as_derivative(a(z).diff(z, 2)) == as_derivative(sympy.Subs(a(rho).diff(rho, 2), rho, z)) == (a, 2, z)
-    )
-    assert as_derivative(sympy.Derivative(a(2 * z), z)) is None
 
 
 @pytest.mark.parametrize("body", [a(z) / (z - a(z)), (1 - a(z)) / z, a(z) / z, z - 1])

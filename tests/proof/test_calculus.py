@@ -151,6 +151,34 @@ def test_a_part_of_the_model_may_not_hide_it_either():
         d.calc("lim_down(rho/(1 - rho), lambda, 0)")
 
 
+@pytest.mark.parametrize(
+    ("before", "after", "proved"),
+    [
+        ("coefficient(3/(2 - c*x), x, n)", "3*c**n/2**(n + 1)", True),
+        ("coefficient(3/(2 - c*x), x, n)", "3*c**n/2**n", False),
+        ("coefficient(Sum(p(k)*x**k, (k, 0, oo)), x, n)", "p(n)", True),
+        ("coefficient(Sum(p(k)*x**k, (k, 1, oo)), x, n)", "p(n)", False),
+        ("coefficient(Sum(p(k)*x**(2*k), (k, 0, oo)), x, n)", "p(n)", False),
+        ("coefficient(1/(1 - x), x, n - 1)", "1", False),
+    ],
+)
+def test_a_coefficient_of_symbolic_order(d, before, after, proved):
+    d.variable("n", "n >= 0", integer=True)
+    assert (last(d.calc(before).eq(after)).status == "proved") == proved
+
+
+def test_a_derivative_is_not_taken_across_a_kink_at_the_end_of_a_range(d):
+    kinked = d.define("g(x) == max(x, 0)")
+    right = d.calc("g(x)", where="x >= 0").eq("x", by=kinked).diff("x")
+    assert last(d.calc("g'(1)").eq("1", by=right)).status == "proved"
+    assert last(d.calc("g'(0)").eq("1", by=right)).status != "proved"
+
+
+def test_a_fourier_series_is_not_differentiated_term_by_term(d):
+    with pytest.raises(SymqueueError, match="only a power series"):
+        d.define("f(x) == Sum(sin(k*x)/k, (k, 1, oo))").diff("x")
+
+
 def test_plain_algebra_does_not_cancel_remainders(d):
     assert last(d.calc("o(x) - o(x)").eq("0")).status == "undecided"
 

@@ -82,21 +82,6 @@ class Lim(Expr):
         return f"{name}({', '.join(printer._print(each) for each in self.args[:3])})"
 
 
-def as_derivative(expr: Expr) -> tuple[Any, int, Expr] | None:
-    """(f, k, u) if `expr` is the kth derivative at u of an undefined f, however SymPy spells it.
-
-    The chain rule makes Subs nodes, which a substitution for a Derivative silently misses.
-    """
-    if isinstance(expr, AppliedUndef) and len(expr.args) == 1:
-        return expr.func, 0, expr.args[0]
-    if isinstance(expr, sympy.Derivative) and (inner := as_derivative(expr.expr)):
-        if inner[2].is_Symbol and set(expr._wrt_variables) == {inner[2]} and expr.derivative_count.is_Integer:
-            return inner[0], inner[1] + int(expr.derivative_count), inner[2]
-    elif isinstance(expr, sympy.Subs) and (inner := as_derivative(expr.expr)):
-        return inner[0], inner[1], inner[2].xreplace(dict(zip(expr.variables, expr.point, strict=True)))
-    return None
-
-
 @dataclass(frozen=True)
 class Value:
     """A limit, provided that its divisors are nonzero and its roots and logarithms are off their cuts."""

@@ -113,12 +113,13 @@ def _cumulant(step: Step, theta: sympy.Rational, bits: int) -> tuple[arb, arb]:
 def _bracket(step: Step, shown: Step) -> tuple[sympy.Rational, sympy.Rational]:
     """Close bounds on the positive root, for a negative drift."""
     low, high, diverges = sympy.S.Zero, None, False
+    edge = min(step.up._decay_rate, step.down._left_decay_rate)
     theta = sympy.Rational(
         (1 / sympy.sqrt(step.variance) if step.variance.is_positive else sympy.S.One).evalf(3)
     )
     with flint_precision(320):
         for _ in range(_SEARCHES):
-            if theta >= min(step.up._decay_rate, step.down._left_decay_rate):
+            if theta >= edge:
                 high, diverges = theta, True
             elif (value := _cumulant(step, theta, 320)[0]) < 0:
                 low = theta
