@@ -51,11 +51,10 @@ def test_unknown_transforms_can_be_pickled():
     assert pickle.loads(pickle.dumps(expr)) == expr
 
 
-def test_reversion_gives_the_catalan_numbers():
-    inverse = exactly(
-        lambda ring: series.revert(ring, [ring.zero, ring.one, -ring.one, *[ring.zero] * 57], 60)
-    )
-    assert list(map(rational, inverse)) == [0, *map(sympy.catalan, range(59))]
+@pytest.mark.parametrize("length", [60, 90])
+def test_reversion_gives_the_catalan_numbers(length):
+    inverse = exactly(lambda ring: series.revert(ring, [ring.zero, ring.one, -ring.one], length))
+    assert list(map(rational, inverse)) == [0, *map(sympy.catalan, range(length - 1))]
 
 
 def test_tidy_turns_factors_the_right_way_round():

@@ -155,6 +155,7 @@ def test_strings_name_the_models_own_symbols():
         (lambda: MG1(1, General(moments=[0.5, 1])).waiting_time.var(), "needs moment 3"),
         (lambda: MG1(1, General(moments=[0.5, 1])).waiting_time.lst(1, digits=5), "no numeric value"),
         (lambda: MM1.transient_transform(0.5, 1), "below 1"),
+        (lambda: GENERAL.number_after_departure(1000).mean(), "60 with symbols"),
         (lambda: MM1.number_after_departure(-1), "whole number"),
     ],
 )

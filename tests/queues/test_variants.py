@@ -114,6 +114,13 @@ def test_symbolic_n_policy():
     assert sympy.cancel(queue.number_in_system.var() - plain.number_in_system.var() - (n**2 - 1) / 12) == 0
 
 
+def test_a_long_rest_keeps_its_short_formula():
+    z = sympy.Symbol("z")
+    count = MG1(1, Gamma(0.5, 1), when_idle=NPolicy(10**6)).number_in_system
+    assert count.pgf(z).has(1 - z ** (10**6))
+    assert count.mean() == sympy.Rational(10**6 - 1, 2) + sympy.Rational(5, 4)
+
+
 def test_empty_batches_only_thin_the_stream():
     thinned = MG1(0.4, Exponential(1), batch=Discrete([0, 1], [0.25, 0.75]))
     assert thinned.waiting_time.moment(2) == MG1(0.3, Exponential(1)).waiting_time.moment(2)

@@ -8,6 +8,9 @@ from math import isqrt
 from typing import Any, Protocol
 
 import sympy
+from flint import fmpq, fmpq_series
+
+from symqueue.numerics.precision import flint_precision
 
 Element = Any
 Series = list[Element]
@@ -122,6 +125,9 @@ def revert(ring: Ring, series: Series, length: int) -> Series:
     """
     if length <= 1:
         return [ring.zero][:length]
+    if length > 64 and all(isinstance(value, fmpq) for value in series):
+        with flint_precision(53, series_length=length):
+            return padded(ring, fmpq_series([0, *series[1:length]], prec=length).reversion().coeffs(), length)
     ratio = reciprocal(ring, ring.monic(series[1:length]), length - 1)
     stride = isqrt(length - 1)
     babies = [padded(ring, [ring.one], length - 1), ratio]

@@ -37,6 +37,8 @@ class _Root(Composite):
 
     def _converges_at(self, x: sympy.Expr) -> bool:
         """Beyond its branch point the root is complex, or belongs to another branch."""
+        if not self._equation_converges(x, sympy.S.One):
+            return False
         try:
             root = evaluate(self._formula(x), 15)
         except ParameterError:

@@ -19,7 +19,7 @@ def matplotlib(module: str) -> Any:
     try:
         return import_module(f"matplotlib.{module}")
     except ImportError:
-        raise UnsupportedError("plots need matplotlib: pip install 'symqueue[plot]'") from None
+        raise UnsupportedError("plots need matplotlib: pip install matplotlib") from None
 
 
 def plot(quantity: "Quantity", ax: Any = None, kind: str = "sf") -> Any:

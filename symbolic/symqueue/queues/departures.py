@@ -5,8 +5,12 @@ import sympy
 from symqueue.algebra import series
 from symqueue.algebra.balls import BallRing
 from symqueue.algebra.series import Ring, Series
+from symqueue.errors import LimitError
 from symqueue.laws.counts import Tabulated, ball_tables, ball_taylor
 from symqueue.laws.quantity import Quantity
+
+MAX_EXACT_DEPARTURES = 1_000
+MAX_SYMBOLIC_DEPARTURES = 60
 
 
 class AfterDeparture(Quantity):
@@ -29,6 +33,11 @@ class AfterDeparture(Quantity):
             from symqueue.laws.count_numbers.walks import emptiness
 
             return emptiness(self.arrivals, ball_tables(ring), n, self.initial).tolist()
+        if n > (MAX_SYMBOLIC_DEPARTURES if self._symbols else MAX_EXACT_DEPARTURES):
+            raise LimitError(
+                f"an exact answer is limited to {MAX_EXACT_DEPARTURES:,} departures, and to "
+                f"{MAX_SYMBOLIC_DEPARTURES} with symbols; give the parameters numbers and pass digits="
+            )
         arrivals = self.arrivals._series_at(ring, sympy.S.Zero, n)
         root = series.revert(ring, [ring.zero, *series.reciprocal(ring, ring.monic(arrivals), n)], n)
         renewals = series.reciprocal(ring, [ring.one, *(-value for value in root[1:])], n)

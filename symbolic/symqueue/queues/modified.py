@@ -32,7 +32,12 @@ class Modified:
     def _written(self, formula: sympy.Lambda, structure: Quantity) -> Quantity:
         """`formula` in lowest terms."""
         (x,) = formula.variables
-        reduced = tidy(unfolded(formula.expr), [self.idle], together=True)
+        written, power = unfolded(formula.expr), sympy.Dummy("power")
+        # 1 - z**N reads best, and is found fastest, unfactored.
+        long = (
+            x**self.starters.value if isinstance(self.starters, Fixed) and self.starters.value != 1 else power
+        )
+        reduced = tidy(written.xreplace({long: power}), [self.idle], together=True).xreplace({power: long})
         return Written(
             lambda point: reduced.xreplace({x: point}),
             lambda: structure,
