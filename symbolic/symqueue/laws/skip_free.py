@@ -68,15 +68,14 @@ def renewal_sequence(ring: Ring, arrivals: Quantity, length: int) -> Series:
         from symqueue.laws.count_numbers.compositions import crossings
 
         return crossings(arrivals, ball_tables(ring), length).tolist()
-    probs = arrival_probabilities(ring, arrivals, length)
+    probs = _exact_probabilities(ring, arrivals, length)
     tails = [below - ring.one for below in accumulate(probs)]
     shape = series.reciprocal(ring, ring.monic([probs[0], *tails[1:]]), length)
     return series.scaled(shape, ring.inverse(probs[0]))
 
 
-def arrival_probabilities(ring: Ring, arrivals: Quantity, length: int) -> Series:
-    exact = isinstance(ring, ExactRing) and length > MAX_EXACT_STATES
-    if exact and not ExactRing.all_rational(arrivals._series_at(ring, sympy.S.Zero, 2)):
+def _exact_probabilities(ring: Ring, arrivals: Quantity, length: int) -> Series:
+    if length > MAX_EXACT_STATES and not ExactRing.all_rational(arrivals._series_at(ring, sympy.S.Zero, 2)):
         raise LimitError(
             f"an exact answer is limited to {MAX_EXACT_STATES} states unless it is a plain fraction; "
             "give the parameters numbers and pass digits="

@@ -122,6 +122,7 @@ def walk(
             if len(law.probs):
                 law = added(arithmetic, replace(law, start=law.start - size), jumps(size))
                 law = cut(arithmetic, law, length + horizon(left))
+        law = law if absorbed else law.unit()
         seen.append(visited)
     return replace(law, lost=law.lost + arithmetic.tiny * 2 * steps), np.concatenate(seen)
 

@@ -166,6 +166,16 @@ class Floats:
         return result
 
 
+class ShallowFloats(Floats):
+    """Doubles that drop terms below 2**-floor, for a caller that keeps count of what is lost."""
+
+    def __init__(self, floor: int) -> None:
+        self.floor, self.tiny = floor, 2.0**-floor
+
+    def significant(self, terms: Array) -> tuple[int, int]:
+        return super().significant(terms > self.tiny)
+
+
 class Balls(Floats):
     """Balls at FLINT's current precision."""
 

@@ -82,3 +82,7 @@ def test_batches_of_two_serve_no_odd_number():
     count = MG1(0.2, Exponential(1), batch=Deterministic(2)).served_in_busy_period
     assert count.pmf(5) == count.pmf(5, digits=20) == 0
     assert count.pmf(2) == pytest.approx(1 / 1.2**2, rel=1e-14)
+
+
+def test_rounding_does_not_build_up_over_a_very_long_walk():
+    assert MG1(0.5, Exponential(1)).number_after_departure(200_000).sf(3) == pytest.approx(1 / 16, rel=1e-13)

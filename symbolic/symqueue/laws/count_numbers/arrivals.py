@@ -6,10 +6,11 @@ import sympy
 from flint import arb
 
 from symqueue.algebra.balls import BallRing
+from symqueue.algebra.named_number import as_float
 from symqueue.laws.branching import BusyPeriod, DelayCycle
 from symqueue.laws.compose import Choice, Excess, RandomSum, Total
 from symqueue.laws.count_numbers.ladders import reach_probability
-from symqueue.laws.count_numbers.tables import as_float, rewrite
+from symqueue.laws.count_numbers.tables import rewrite
 from symqueue.laws.count_numbers.walks import Descendants
 from symqueue.laws.counts import Arrivals, Geometric, LessOne, Positive
 from symqueue.laws.quantity import Quantity

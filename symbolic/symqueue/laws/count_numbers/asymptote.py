@@ -15,6 +15,7 @@ import sympy
 from flint import arb
 
 from symqueue.algebra.balls import FLOAT_DIGITS
+from symqueue.algebra.named_number import as_float, as_rational
 from symqueue.algebra.taylor import NotAnalyticError, coefficients
 from symqueue.errors import UnsupportedError
 from symqueue.laws.compose import Choice, Excess, RandomSum, Total
@@ -22,7 +23,7 @@ from symqueue.laws.count_numbers.arrivals import During
 from symqueue.laws.count_numbers.formulas import NotElementary, elementary_series
 from symqueue.laws.count_numbers.services import clustered
 from symqueue.laws.count_numbers.support import support
-from symqueue.laws.count_numbers.tables import BallTables, as_float
+from symqueue.laws.count_numbers.tables import BallTables
 from symqueue.laws.count_numbers.walks import Descendants
 from symqueue.laws.counts import Fixed, Geometric, LessOne, Positive, Tabulated
 from symqueue.laws.empirical import Empirical
@@ -112,8 +113,7 @@ class Pgfs:
         if not isinstance(quantity, Tabulated):
             with suppress(NotElementary), flint_precision(ring.bits, 1):
                 return elementary_series(self._formula(quantity), _Z, x, ring, 1)[0]
-        mantissa, exponent = x.mid().man_exp()
-        return quantity._series_at(ring, int(mantissa) * sympy.Integer(2) ** int(exponent), 1)[0]
+        return quantity._series_at(ring, as_rational(x), 1)[0]
 
     def _formula(self, quantity: Quantity) -> sympy.Expr:
         key = "formula", id(quantity)

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from symqueue.algebra.named_number import as_float
 from symqueue.errors import UnsupportedError
 from symqueue.laws.count_numbers.asymptote import tail_asymptote
-from symqueue.laws.count_numbers.tables import BallTables, as_float
+from symqueue.laws.count_numbers.tables import BallTables
 from symqueue.laws.quantity import Quantity
 from symqueue.numerics.precision import flint_precision, private_context
 

@@ -6,6 +6,7 @@ import sympy
 from flint import arb
 
 from symqueue.algebra.balls import BallRing
+from symqueue.algebra.named_number import as_rational
 from symqueue.laws.count_numbers.tables import BallTables
 from symqueue.laws.counts import Arrivals
 from symqueue.laws.quantity import Quantity
@@ -24,8 +25,7 @@ def reach_probability(base: sympy.Expr, rate: sympy.Expr, time: Quantity, bits: 
             return BallRing(bits + 64).element(1 - closed)
 
     def gap_and_slope(x: arb, precision: int) -> tuple[arb, arb]:
-        mantissa, exponent = x.mid().man_exp()
-        total = base + rate * int(mantissa) * sympy.Integer(2) ** int(exponent)
+        total = base + rate * as_rational(x)
         tables, count = BallTables(precision, 2 * precision), Arrivals(total, time)
         slope = tables.of(count, 0, 2)[1] * tables.number(rate / total)
         return x.mid() - tables.of(count, 1, 1)[0], 1 - slope

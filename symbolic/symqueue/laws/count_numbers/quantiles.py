@@ -33,7 +33,8 @@ _SETTLED_LENGTH = 1 << 16
 
 
 def quantile(count: Quantity, probabilities: Sequence[int | Fraction], digits: int | None) -> list[float]:
-    tabulate, found = FloatTabulator(count), {}
+    depth = max((_depth(min(p, 1 - p)) for p in probabilities if 0 < p < 1), default=0)
+    tabulate, found = FloatTabulator(count, depth), {}
     low, high = support(count)
     mass = count._transform_at(sympy.S.One) if high == math.inf else 1
     # The farthest first, so that the others find its table.
@@ -47,6 +48,10 @@ def quantile(count: Quantity, probabilities: Sequence[int | Fraction], digits: i
     return [found[p] for p in probabilities]
 
 
+def _depth(level: int | Fraction) -> int:
+    return level.denominator.bit_length() - level.numerator.bit_length()
+
+
 def _least_state(tabulate: FloatTabulator, p: Fraction, low: int, high: float) -> int:
     """Compare in the smaller tail, which is the one that is known to relative accuracy."""
     method, level, sign = ("sf", 1 - p, -1) if 2 * p > 1 else ("cdf", p, 1)
@@ -54,7 +59,10 @@ def _least_state(tabulate: FloatTabulator, p: Fraction, low: int, high: float) -
     tried_far = False
     while True:
         terms = tabulate(method, length)
-        margin, error = sign * (terms - target), target * float_error(np.arange(length))
+        margin, error = (
+            sign * (terms - target),
+            target * float_error(np.arange(length)) + 2 * tabulate.tables.lost,
+        )
         if (margin > error).any():
             break
         needed = _needed_length(terms, target, method)
@@ -94,9 +102,8 @@ def _far_beyond(count: Quantity, level: Fraction, state: int, high: float) -> in
 def _margins(count: Quantity, method: str, level: Fraction, last: int, bits: int) -> np.ndarray:
     """By how much the cdf of each state up to `last` passes the probability."""
     require_within(last, MAX_PRECISE_STATE)
-    depth = level.denominator.bit_length() - level.numerator.bit_length()
     with flint_precision(bits):
-        terms = table(BallTables(bits, bits + depth + 64), count, method, last + 1)
+        terms = table(BallTables(bits, bits + _depth(level) + 64), count, method, last + 1)
         gaps = terms - arb(fmpq(level.numerator, level.denominator))
         return gaps if method == "cdf" else -gaps
 

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from functools import singledispatch
 from typing import Any, TypeVar
 
-import mpmath
 import numpy as np
 import sympy
 from flint import arb
@@ -19,7 +18,7 @@ from symqueue.algebra.balls import BallRing
 from symqueue.errors import AccuracyError
 from symqueue.laws.quantity import Quantity
 from symqueue.numerics.precision import flint_precision
-from symqueue.numerics.sequences import Array, Balls, Floats, suffix_sums
+from symqueue.numerics.sequences import Array, Balls, Floats, ShallowFloats, suffix_sums
 
 Rule = TypeVar("Rule", bound=Callable[..., Any])
 
@@ -103,14 +102,12 @@ def head_by_subtraction(
     )
 
 
-def as_float(value: arb, bits: int) -> sympy.Float:
-    mantissa, exponent = value.mid().man_exp()
-    return sympy.Float._new(mpmath.libmp.from_man_exp(int(mantissa), int(exponent), bits, "n"), bits)
-
-
 class Tables:
     arithmetic: Floats
     balls: "BallTables"
+    # The arithmetic of walks, and the absolute error of floats that comes from what it drops.
+    walking: Floats
+    lost = 0.0
 
     def __init__(self) -> None:
         self._tables: dict[tuple[int, int], Array] = {}
@@ -169,7 +166,7 @@ class BallTables(Tables):
         super().__init__()
         self.bits, self.floor, self.balls = bits, floor, self
         self.arithmetic, self.ring = Balls(floor), BallRing(bits)
-        self.ring.memo[BallTables] = self
+        self.ring.memo[BallTables], self.walking = self, self.arithmetic
         self._forms = {} if forms is None else forms
         self._heads: dict[object, tuple[int, Head]] = {}
 
@@ -224,9 +221,10 @@ class BallTables(Tables):
 class FloatTables(Tables):
     """Tables in doubles, from inputs that `balls` gives correctly rounded."""
 
-    def __init__(self, balls: BallTables) -> None:
+    def __init__(self, balls: BallTables, floor: int = FLOAT_FLOOR) -> None:
         super().__init__()
         self.arithmetic, self.balls = Floats(), balls
+        self.walking = ShallowFloats(floor) if floor < 1000 else self.arithmetic
 
     def _compute(self, count: Quantity, order: int, length: int) -> Array:
         if self.balls.needed_by(count):

@@ -10,6 +10,7 @@ import sympy
 from flint import arb
 
 from symqueue.algebra.balls import FLOAT_DIGITS
+from symqueue.algebra.named_number import as_float
 from symqueue.errors import AccuracyError, LimitError
 from symqueue.laws.count_numbers.far_tail import FAR, far_tail
 from symqueue.laws.count_numbers.support import support
@@ -19,7 +20,6 @@ from symqueue.laws.count_numbers.tables import (
     FloatTables,
     Imprecise,
     Tables,
-    as_float,
 )
 from symqueue.laws.quantity import Quantity
 from symqueue.numerics.precision import flint_precision
@@ -31,6 +31,7 @@ MAX_STATE = 10_000_000
 MAX_PRECISE_STATE = 1_000_000
 # Up to here a table is simply made. Beyond, first see whether the tail has already left the floats.
 _NEAR = 1 << 16
+_USUAL_DEPTH = 30
 _BEYOND_REASON = 10**25
 _MOST_BITS = 1 << 17
 _EXACT_ZEROS = 200
@@ -69,10 +70,18 @@ def float_error(states: Any) -> Any:
 
 
 class FloatTabulator:
-    """Float tables of one count. The balls that feed them get more bits until they are tight."""
+    """Float tables of one count. The balls that feed them get more bits until they are tight.
 
-    def __init__(self, count: Quantity) -> None:
-        self.count, self.tables = count, FloatTables(BallTables(80, FLOAT_FLOOR))
+    A walk is many times quicker if it need not follow values below 2**-depth.
+    """
+
+    def __init__(self, count: Quantity, depth: int = FLOAT_FLOOR) -> None:
+        self.count, self.floor = count, depth + 90
+        self.tables = FloatTables(BallTables(80, FLOAT_FLOOR), self.floor)
+
+    def covers(self, least: float) -> bool:
+        """Whether what was dropped is too little to matter to a value of this size."""
+        return self.tables.lost <= 1e-15 * least
 
     def __call__(self, method: str, length: int) -> Array:
         require_within(length - 1, MAX_STATE)
@@ -84,7 +93,9 @@ class FloatTabulator:
             except Imprecise:
                 if balls.bits > 4 * FLOAT_FLOOR:
                     raise _unreachable(self.count) from None
-                self.tables = FloatTables(BallTables(2 * balls.bits + 64, balls.floor + balls.bits))
+                self.tables = FloatTables(
+                    BallTables(2 * balls.bits + 64, balls.floor + balls.bits), self.floor
+                )
 
 
 def require_within(state: int, limit: int) -> None:
@@ -109,7 +120,15 @@ def _values(count: Quantity, method: str, states: Sequence[Any], digits: int | N
         return [found[n] if n <= FAR else sympy.sympify(tail.value(method, n)) for n in states]
     if digits is not None:
         return _precise(count, method, states, digits)
-    tabulate, top = FloatTabulator(count), max(top, 0)
+    if top < FAR:
+        values = _floats(shallow := FloatTabulator(count, _USUAL_DEPTH), method, states, least, top)
+        if shallow.covers(values.min()):
+            return values
+    return _floats(FloatTabulator(count), method, states, least, top)
+
+
+def _floats(tabulate: FloatTabulator, method: str, states: Sequence[Any], least: int, top: int) -> Array:
+    top = max(top, 0)
     last = top if top < _NEAR else _last_that_matters(tabulate, top)
     terms = tabulate(method, last + 1)
     if last < top or least < 0:
@@ -128,7 +147,7 @@ def _last_that_matters(tabulate: FloatTabulator, top: int) -> int:
     length = int(low) + _NEAR // 16
     while 4 * length < top:
         tail = tabulate("sf", length)
-        if tail[-1] == 0:
+        if tail[-1] == 0:  # In shallow floats this gives zeros, which they do not cover.
             return length - 1
         # A tail that falls no faster from here on is still above the least float at this state.
         fall = math.log(tail[length // 2] / tail[-1]) / (length / 2)
@@ -176,7 +195,7 @@ def _depth(count: Quantity, method: str, states: list[int]) -> int:
     if not states:
         return 0
     require_within(states[-1], MAX_PRECISE_STATE)
-    least = FloatTabulator(count)(method, states[-1] + 1)[states].min()
+    least = _values(count, method, states, None).min()
     return -math.frexp(least)[1] if least else FLOAT_FLOOR
 
 

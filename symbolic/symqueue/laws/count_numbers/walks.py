@@ -5,14 +5,15 @@ from flint import arb
 
 from symqueue.laws.branching import Progeny
 from symqueue.laws.compose import Composite, RandomSum
-from symqueue.laws.count_numbers.tables import Imprecise, Tables, rewrite, rule
+from symqueue.laws.count_numbers.tables import Tables, rewrite, rule
 from symqueue.laws.counts import Fixed
 from symqueue.laws.quantity import Quantity
 from symqueue.numerics.lattice_walk import Spread, added, cut, walk
 from symqueue.numerics.sequences import Array, suffix_sums
 
-# In floats, the mass may miss 1 by this much. It is the estimate of the rounding error.
-_MASS_ERROR = 2e-13
+# Rounding a jump's law costs a far tail about 40 sqrt(steps) roundings. Long walks round a sum of jumps.
+_LONG_WALK = 20_000
+_COPIES_IN_BALLS = 128
 
 
 class Descendants(Composite):
@@ -40,42 +41,45 @@ def _descendants(count: Descendants, tables: Tables, order: int, length: int) ->
     if key not in tables.memo:
         start = _spread(count.founders, tables, length + 1)
         jumps = _Jumps(count.offspring, tables, length + 1)
-        tables.memo[key] = walk(tables.arithmetic, start, jumps, length, 1, absorbed=True)
+        tables.memo[key] = walk(tables.walking, start, jumps, length, 1, absorbed=True)
     alive, ended = tables.memo[key]
-    return _widened(suffix_sums(ended, alive.mass) if order else ended, alive.lost)
+    return _widened(tables, suffix_sums(ended, alive.mass) if order else ended, alive.lost)
 
 
 def state_after(jump: Quantity, tables: Tables, steps: int, initial: int, order: int, length: int) -> Array:
     """A table of the chain X' = max(X - 1, 0) + `jump`, `steps` steps after `initial`."""
-    arithmetic, least = tables.arithmetic, max(0, initial - steps)
+    arithmetic, least = tables.walking, max(0, initial - steps)
     below = arithmetic.filled(min(least, length)) + order
     if length <= least:
         return below
     size = length - least
     law, _ = _reflected(jump, tables, steps, initial - least, size)
-    if isinstance(law.mass, float) and not abs(law.mass - 1) < _MASS_ERROR:
-        raise Imprecise
     probs = arithmetic.padded(np.concatenate((arithmetic.filled(min(law.start, size)), law.probs)), size)
-    return np.concatenate((below, _widened(suffix_sums(probs, law.beyond) if order else probs, law.lost)))
+    return np.concatenate(
+        (below, _widened(tables, suffix_sums(probs, law.beyond) if order else probs, law.lost))
+    )
 
 
 def emptiness(jump: Quantity, tables: Tables, steps: int, initial: int) -> Array:
     """The chance that the same chain is at 0, before each of its steps."""
     law, visits = _reflected(jump, tables, steps, initial, 1)
-    return _widened(visits, law.lost)
+    return _widened(tables, visits, law.lost)
 
 
 def _reflected(jump: Quantity, tables: Tables, steps: int, initial: int, length: int) -> tuple[Spread, Array]:
-    key, arithmetic = (jump, steps, initial, length), tables.arithmetic
+    key, arithmetic = (jump, steps, initial, length), tables.walking
     if key not in tables.memo:
         start = Spread(initial, arithmetic.filled(1) + 1, arithmetic.zero, arithmetic.zero)
-        start, jumps = cut(arithmetic, start, length + steps), _Jumps(jump, tables, length + steps)
+        start, jumps = (
+            cut(arithmetic, start, length + steps),
+            _Jumps(jump, tables, length + steps, steps > _LONG_WALK),
+        )
         tables.memo[key] = walk(arithmetic, start, jumps, steps, length, absorbed=False)
     return tables.memo[key]
 
 
 def _spread(count: Quantity, tables: Tables, reach: int) -> Spread:
-    arithmetic = tables.arithmetic
+    arithmetic = tables.walking
     whole = Spread(0, tables.of(count, 0, reach), tables.of(count, 1, reach)[-1], arithmetic.zero)
     return cut(arithmetic, whole, reach)
 
@@ -83,9 +87,15 @@ def _spread(count: Quantity, tables: Tables, reach: int) -> Spread:
 class _Jumps:
     """The sums of 1, 2, 4, ... copies of `jump`."""
 
-    def __init__(self, jump: Quantity, tables: Tables, reach: int) -> None:
-        self.arithmetic, self.reach = tables.arithmetic, reach
+    def __init__(self, jump: Quantity, tables: Tables, reach: int, is_long: bool = False) -> None:
+        self.arithmetic, self.reach = tables.walking, reach
         self.sums = {1: _spread(jump, tables, reach)}
+        if is_long and tables is not tables.balls:
+            exact = _Jumps(jump, tables.balls, reach)
+            for copies in (1 << k for k in range(_COPIES_IN_BALLS.bit_length())):
+                found = exact(copies)
+                rounded = Spread(found.start, found.probs.astype(float), float(found.beyond), 0.0)
+                self.sums[copies] = cut(self.arithmetic, rounded, reach)
 
     def __call__(self, copies: int) -> Spread:
         if copies not in self.sums:
@@ -94,5 +104,8 @@ class _Jumps:
         return self.sums[copies]
 
 
-def _widened(terms: Array, lost: float | arb) -> Array:
-    return terms + arb(0, lost.abs_upper()) if isinstance(lost, arb) else terms
+def _widened(tables: Tables, terms: Array, lost: float | arb) -> Array:
+    if isinstance(lost, arb):
+        return terms + arb(0, lost.abs_upper())
+    tables.lost += lost
+    return terms
