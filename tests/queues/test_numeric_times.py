@@ -148,7 +148,7 @@ def test_the_busy_period_density_is_a_bessel_function(rate, points):
 
 
 def test_a_busy_period_that_keeps_ringing():
-    """With nearly fixed service the density has a peak at each whole number, long after a coarse sum is smooth."""
+    """With nearly fixed service the density peaks at each whole number, which a coarse sum misses."""
     n = np.arange(1, 400)
     for t in (150, 150.5):
         wanted = stats.poisson.pmf(n - 1, 0.9 * t) / n @ stats.gamma.pdf(t, 2000 * n, scale=1 / 2000)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from fractions import Fraction
+from itertools import pairwise
 
 import mpmath
 import numpy as np
@@ -60,7 +61,7 @@ def bessel_busy_density(rate, service_rate, t):
 def graded_rule(breaks, depth=24, order=12):
     """Gauss-Legendre nodes and weights on panels that shrink towards each of the `breaks`."""
     shares = np.concatenate([[0], 0.5 * 3.0 ** np.arange(-depth, 1)])
-    halves = [(a + (b - a) * shares, b - (b - a) * shares) for a, b in zip(breaks, breaks[1:], strict=False)]
+    halves = [(a + (b - a) * shares, b - (b - a) * shares) for a, b in pairwise(breaks)]
     edges = np.unique(halves)
     x, w = np.polynomial.legendre.leggauss(order)
     widths = np.diff(edges)[:, None]

@@ -132,7 +132,9 @@ class _Window:
         self.real, self.period = profile.choose(depth + _ALIAS_MARGIN + 2, allowance)
         if transform.span is not None:
             self.period = 2 * transform.span * math.ceil(self.period / (2 * transform.span))
-        self.low, self.high = max(t * 5 / 9, t - self.period / 8), min(t * 4 / 3, t + self.period / 8)
+        # A wide window needs more terms, which at a high precision are dear.
+        share = Fraction(5, 9) if depth < 120 else Fraction(9, 10)
+        self.low, self.high = max(t * share, t - self.period / 8), min(t * 4 / 3, t + self.period / 8)
         self.arithmetic: Any = Precise if guard else Floats
         self.sharpness = math.ceil(depth + allowance + 2)
         self.bits = math.ceil(self.sharpness / math.log(2)) + guard + 24

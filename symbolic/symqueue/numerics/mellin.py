@@ -71,7 +71,8 @@ class Mellin:
     def remainders(self, s: Any, angle: float) -> list[Any]:
         """For k = 0, 1, 2, the transform less k Taylor terms, over (-s)**k. Needs |arg s| <= `angle`."""
         logs = s.log()
-        groups = np.floor(logs.rough().real / _GROUP)
+        rough = logs.rough()
+        groups = np.where(abs(rough.imag) <= angle + 1e-9, np.floor(rough.real / _GROUP), np.nan)
         found = [s.constant(math.nan)] * 3
         plans: dict[_Plan, list[float]] = {}
         for group in np.unique(groups[np.isfinite(groups)]).tolist():
@@ -126,14 +127,15 @@ class Mellin:
             missed = (-s).polynomial(terms[poles.start : poles.stop] / type(s).of(shares))
             integral = integral + missed * (logs * (line + poles.start)).exp() * (-1) ** poles.start
         found = []
-        for k in range(3):
-            rest = integral * (logs * -(line + k)).exp() * (-1) ** k
-            if k < taken:
-                rest = rest + (-s).polynomial(terms[k:taken])
+        series = (-s).polynomial(terms[2:taken]) if taken > 2 else s.constant(0)
+        for k in (2, 1, 0):
+            if k < min(taken, 2):
+                series = terms.item(k) - s * series
+            rest = series + integral * (logs * -(line + k)).exp() * (-1) ** k
             for n in range(taken, k):
                 rest = rest - (-1 / s) ** (k - n) * terms.item(n)
             found.append(rest)
-        return found
+        return found[::-1]
 
     def _taylor(self, arithmetic: Any, count: int) -> Any:
         terms = self._once(("taylor", arithmetic.depth()), list)

@@ -11,7 +11,7 @@ import numpy as np
 import sympy
 from flint import arb, ctx
 
-from symqueue.errors import AccuracyError, UnsupportedError
+from symqueue.errors import AccuracyError, LimitError, UnsupportedError
 from symqueue.laws.quantity import Quantity
 from symqueue.laws.time_numbers.asymptote import pole
 from symqueue.laws.time_numbers.atoms import Atoms
@@ -61,7 +61,12 @@ def _working(digits: int | None) -> Iterator[float]:
     """Sets the arithmetic up, and gives the logarithm of the relative error to aim at."""
     relative = math.log(2e-10) if digits is None else -(digits + 1) * math.log(10)
     with flint_precision(math.ceil(48 - 1.5 * relative)), np.errstate(all="ignore"):
-        yield relative
+        try:
+            yield relative
+        except (OverflowError, ZeroDivisionError) as error:
+            raise LimitError(
+                "the times of this law are beyond the range of floats; use another unit of time"
+            ) from error
 
 
 def _values(quantity: Quantity, method: str, points: Points, digits: int | None) -> list[Any]:

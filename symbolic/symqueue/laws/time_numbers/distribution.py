@@ -19,6 +19,7 @@ from symqueue.numerics.kinks import Budget, Expansion
 from symqueue.numerics.precision import flint_precision
 
 _MOST_LATTICE_POINTS = 100_000
+_NEAREST, _FURTHEST = Fraction(1, 10**280), Fraction(10**280)
 
 
 class Distribution:
@@ -94,10 +95,30 @@ class OneSided(Distribution):
             )
         if method == "pdf" and node.unit != 0 and not any(a <= t < b for a, b in node.support(t)[1]):
             return arb(0)
+        if not _NEAREST <= t <= _FURTHEST:
+            return self._beyond_floats(method, t, relative, floor)
         found = self._inversion(method, t).value(t, relative, floor)
         if max(floor, log_size(found)) < self._trusted:
             raise AccuracyError("the value is far below 1e-300, and too small to be found to so many digits")
         return found
+
+    def _beyond_floats(self, method: str, t: Fraction, relative: float, floor: float) -> arb:
+        """Between the value at the edge of what inversion reaches, and the limit."""
+        if t < _NEAREST:
+            edge, limit = (
+                self.value(method, self.low + x, relative - 1, floor - 1) for x in (_NEAREST, Fraction(0))
+            )
+        else:
+            edge, limit = (
+                self.value(method, self.low + _FURTHEST, relative - 1, floor - 1),
+                arb(int(method == "cdf")),
+            )
+        if log_size((edge - limit).abs_upper()) <= max(floor, log_size(edge) + relative):
+            return edge.union(limit)
+        raise AccuracyError(
+            "the point is within 1e-280 of the least value, or beyond 1e280, and the law still changes there; "
+            "use another unit of time"
+        )
 
     def _inversion(self, method: str, t: Fraction) -> Inversion:
         node, span = self.node, None

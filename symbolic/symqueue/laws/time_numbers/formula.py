@@ -112,9 +112,12 @@ class FormulaTime(Node):
         if (known := getattr(self._quantity, "_atom_at_zero", None)) is not None and not self._delay:
             return number(known)
         bits = ctx.prec
-        with flint_precision(64 * bits):
-            values = self.transform(Precise.of([arb(2) ** (8 * bits), arb(2) ** (16 * bits)]))
-        near, far = values.item(0).real, values.item(1).real
+        for factor in (2, 20, 64):
+            with flint_precision(factor * bits):
+                values = self.transform(Precise.of([arb(2) ** (8 * bits), arb(2) ** (16 * bits)]))
+            near, far = values.item(0).real, values.item(1).real
+            if all(x.rel_accuracy_bits() >= bits or abs(x) < arb(2) ** (-4 * bits) for x in (near, far)):
+                break
         if log_size(far) < min(log_size(near) - 5, -bits) or abs(far) < arb(2) ** (-4 * bits):
             return arb(0)
         return far + arb(0, 1) * abs(far - near)

@@ -131,11 +131,16 @@ def _number(expr: sympy.Expr, bits: int) -> arb:
 
 
 def rational(expr: sympy.Expr) -> Fraction:
-    """A constant exactly, or if it is irrational, far beyond the current precision."""
+    """A constant exactly, or if it is irrational, far beyond the current precision.
+
+    It is then a little low, so that a point which stands for the same number lies at or after an atom there.
+    """
     if expr.is_Rational:
         return Fraction(expr.p, expr.q)
-    with flint_precision(2 * ctx.prec):
-        return fraction(number(expr))
+    bits = ctx.prec * 24 // 25 + 30
+    with flint_precision(2 * bits):
+        value = number(expr)
+        return fraction(value - abs(value) / 2**bits)
 
 
 def common_unit(values: Iterable[Any]) -> Fraction:
