@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import sympy
-from scipy import integrate, stats
+from scipy import integrate, optimize, stats
 from sympy import Rational
 
 from support.walks import every_path, stationary_wait
@@ -21,6 +21,7 @@ from symqueue import (
     PhaseType,
     SymqueueError,
     Uniform,
+    Weibull,
 )
 from symqueue.queues.walks.fourier import SpitzerSum
 
@@ -70,6 +71,7 @@ def test_the_nth_wait_agrees_with_the_chain_of_stages(gap, ended):
     wait = GIG1(gap, Erlang(3, 3)).waiting_time_of(6)
     assert float(wait.mean()) == pytest.approx(found @ counts / 3, rel=1e-11)
     assert wait.moment(2, digits=12) == pytest.approx(found @ (counts * (counts + 1)) / 9, rel=1e-11)
+    assert wait.cdf(0) == pytest.approx(found[0])
     assert float(wait.lst(1)) == pytest.approx(found @ 0.75**counts, rel=1e-11)
 
 
@@ -82,6 +84,7 @@ def test_the_second_wait_after_rational_arrivals_agrees_with_quadrature():
 
     assert float(wait.moment(2)) == pytest.approx(mean_of(lambda w: w**2))
     assert float(wait.lst(2)) == pytest.approx(mean_of(lambda w: np.exp(-2 * w)))
+    assert wait.cdf(0) == pytest.approx(mean_of(lambda w: w == 0))
     second = GIG1(Exponential(lam), Exponential(mu)).waiting_time_of(2).mean()
     assert sympy.cancel(second - lam / (mu * (lam + mu))) == 0
 
@@ -120,6 +123,14 @@ def test_the_stationary_wait_agrees_with_the_chain_of_stages(gap, ended):
     assert queue.waiting_time.sf(times) == pytest.approx(tail, rel=1e-8)
     little = (found @ counts / 4 + 1) / float(gap.mean())
     assert queue.number_in_system.mean(digits=12) == pytest.approx(little, rel=1e-9)
+
+
+def test_a_tail_after_arrivals_with_no_closed_transform():
+    # With exponential service the tail is sigma*exp(-(1 - sigma)*t), where sigma = A*(1 - sigma).
+    gap = stats.weibull_min(0.7, scale=1.12)
+    sigma = optimize.brentq(lambda x: gap.expect(lambda t: np.exp((x - 1) * t)) - x, 0.1, 0.95)
+    tail = GIG1(Weibull(0.7, 1.12), Exponential(1)).waiting_time.sf([0, 4])
+    assert tail == pytest.approx(sigma * np.exp((sigma - 1) * np.array([0, 4])))
 
 
 def test_erlang_arrivals_to_a_fixed_service_wait_as_in_the_many_server_queue():

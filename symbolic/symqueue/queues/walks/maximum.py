@@ -92,6 +92,30 @@ class Maximum(Quantity):
     def _structure(self) -> Quantity:
         return self._as_discrete or self
 
+    @cached_property
+    def _atom_at_zero(self) -> sympy.Expr | None:
+        """The chance that the walk never rises above 0, from the chances that each sum does not."""
+        step, up, down = self.step, self.step.rational_up, self.step.rational_down
+        rising = bool(up and up.rates is not None)
+        form = up if rising else down
+        if form is None or not (rising or sympy.degree(form.top, S) < form.degree):
+            return None
+
+        def chance(ring: Ring) -> sympy.Expr:
+            below, never = [], [ring.one]
+            for k, poles in enumerate(
+                _principal_parts(ring, step if rising else step.mirrored(), form, self.n), 1
+            ):
+                terms = (
+                    w * ring.element(1 / rate) ** i for rate, ws in poles.items() for i, w in enumerate(ws, 1)
+                )
+                mass = sum(terms, ring.zero)
+                below.append(1 - mass if rising else mass)
+                never.append(ring.dot(below, never[::-1]) / k)
+            return textbook_form(ring, never[-1])  # type: ignore[arg-type]
+
+        return exactly(chance)
+
     def _formula(self, s: sympy.Expr) -> sympy.Expr:
         if self._as_discrete:
             return self._as_discrete._formula(s)

@@ -1,7 +1,6 @@
 """The maximum of the whole walk, which is the stationary wait, by the Wiener-Hopf factorisation."""
 
 from functools import cache, cached_property
-from importlib import import_module
 
 import sympy
 
@@ -45,6 +44,11 @@ class RationalTime(_Stationary):
         super().__init__(step)
         self.top, self.bottom = top, bottom
 
+    @property
+    def _atom_at_zero(self) -> sympy.Expr:
+        (above, first), (below, second) = _leading(self.top), _leading(self.bottom)
+        return above / below if first == second else sympy.S.Zero
+
     def _formula(self, s: sympy.Expr) -> sympy.Expr:
         return (self.top / self.bottom).xreplace({S: s})
 
@@ -56,17 +60,13 @@ class AfterRationalArrivals(_Stationary):
         super().__init__(step)
         self.form, self.zeros = form, zeros
 
-    def _structure(self) -> Quantity:
-        import_module("symqueue.queues.walks.wait_node")  # Registers the numeric route.
-        return self
-
     @property
     def _atom_at_zero(self) -> sympy.Expr:
         """The limit of the transform at infinity, from the leading coefficients."""
         up, degree = self.step.up, self.form.degree
         top, bottom = (sympy.Poly(part, S).nth(degree) for part in (self.form.top, self.form.bottom))
         at_once = top * (1 - up.sf(0, digits=40)) if top else 0
-        leading = sympy.Mul(*(sympy.Poly(factor, S).LC() for factor in sympy.Mul.make_args(self.zeros)))
+        leading = _leading(self.zeros)[0]
         return (self.step.down._mean - up._mean) * leading * (-1) ** degree / (at_once - bottom)
 
     def _formula(self, s: sympy.Expr) -> sympy.Expr:
@@ -98,6 +98,12 @@ class LatticeWait(_Stationary):
 
     def _structure(self) -> Quantity:
         return self if self._symbols else self._ladder
+
+
+def _leading(product: sympy.Expr) -> tuple[sympy.Expr, int]:
+    """The leading coefficient and the degree of a product of polynomials in `S`, factor by factor."""
+    factors = [sympy.Poly(factor, S) for factor in sympy.Mul.make_args(product)]
+    return sympy.Mul(*(factor.LC() for factor in factors)), sum(factor.degree() for factor in factors)
 
 
 def factorised(step: Step, conditions: Conditions) -> Quantity | None:
