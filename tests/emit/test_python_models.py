@@ -104,7 +104,6 @@ def test_measured_times_are_written_into_the_module():
         (Weibull(1.5, 1), lambda t: 1.5 * mp.sqrt(t) * mp.exp(-t * mp.sqrt(t)), 0),
         (Pareto(3, 1), lambda t: 3 / t**4, 1),
     ],
-    ids=str,
 )
 def test_transforms_that_are_integrals(law, density, start):
     transform = lambdify(law.lst(x))
