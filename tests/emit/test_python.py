@@ -11,6 +11,7 @@ import sympy
 
 from support.exported import exported, load
 from symqueue import MG1, Exponential, SymqueueError
+from symqueue.emit import python_size
 from symqueue.emit.python import TARGETS, export, module_source
 from symqueue.queues.model_text import read_model
 
@@ -53,13 +54,29 @@ def test_refusals(target):
         (module.waiting_time_mean, (), {"lam": math.nan, "mu": 2}, "lam must be a finite number"),
         (module.waiting_time_mean, (), {"lam": 1 + 1j, "mu": 2}, "lam must be real"),
         (module.waiting_time_mean, (), {"lam": None, "mu": 2}, "lam must be"),
-        (module.number_in_system_pgf, (2,), {"lam": 1, "mu": 2}, "pole"),
-        (module.busy_root, (1.5,), {"lam": 1, "mu": 2}, "no real value"),
+        (module.number_in_system_pgf, (2,), {"lam": 1, "mu": 2}, "pole|diverges"),
+        (module.busy_root, (1.5,), {"lam": 1, "mu": 2}, "diverges"),
         (module.renewal_kernel, (1,), {"lam": 1, "mu": 2}, r"\(t\) < 1"),
         (module.transient_transform, (0.5, 0.5, 1.5), {"lam": 1, "mu": 2}, "whole number"),
     ]:
         with pytest.raises(ValueError, match=complaint):
             function(*values, **given)
+
+
+def test_an_order_that_would_take_too_long_is_refused(monkeypatch):
+    monkeypatch.setattr(python_size, "_MOST_NODES", 10_000)
+    with pytest.raises(SymqueueError, match="order is limited to"):
+        module_source(read_model("M/H2/1"), 50)
+
+
+def test_a_transform_is_refused_beyond_its_radius():
+    pgf = exported("M/M/1").number_in_system_pgf
+    assert pgf([1.5, -1.5, 3j], lam=1, mu=2) == pytest.approx([2, 1 / 3.5, 1 / (2 - 3j)])
+    for z, lam in [([0.5, 2.5, 1.5], 1), (-3, 1), (1.5, [1, 1.5])]:
+        with pytest.raises(ValueError, match="diverges"):
+            pgf(z, lam=lam, mu=2)
+    with pytest.raises(ValueError, match="diverges"):
+        exported("M/G/1").waiting_time_lst(-1.5, lam=1, m1=0.5, lst=lambda s: 2 / (2 + s))
 
 
 def test_one_unstable_entry_refuses_the_array():
@@ -110,7 +127,7 @@ def test_the_source_does_not_depend_on_the_hash_seed():
 
 @pytest.mark.parametrize(
     ("model", "order", "target"),
-    [("M/M/1", 0, "math"), ("M/M/1", 100_000, "math"), ("M/G/1", 60, "math"), ("M/M/1", 2, "c")],
+    [("M/M/1", 0, "math"), ("M/M/1", 100_000, "math"), ("M/M/1", 2, "c")],
 )
 def test_bad_options(model, order, target):
     with pytest.raises(SymqueueError, match=r"order|target"):

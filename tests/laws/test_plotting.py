@@ -37,5 +37,5 @@ def test_refusals(monkeypatch):
     with pytest.raises(SymqueueError, match="numbers for lam"):
         MG1("lam", Exponential(2)).waiting_time.plot()
     monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
-    with pytest.raises(SymqueueError, match=r"symqueue\[plot\]"):
+    with pytest.raises(SymqueueError, match="pip install matplotlib"):
         QUEUE.waiting_time.plot()

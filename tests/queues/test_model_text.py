@@ -44,6 +44,8 @@ def test_reads_what_python_would_build(text, rate, law):
         ("MG1(1, Gamma(2, rat=2))", "did you mean rate"),
         ("MG1(1, Gamma(2))", r"write Gamma\(shape, rate\)"),
         ("MG1(1, General)", "needs brackets"),
+        ("MG1(1, Empirical(times.csv))", "goes in quotes"),
+        ("MG1(1, General(), discipline=lcfs)", "goes in quotes"),
         ("MG1(1, 2)", "must be a law"),
         ("MG1(1, 2 * General())", "cannot be combined"),
         ("Gamma(2, 2)", "a model is needed"),

@@ -1,5 +1,8 @@
 """The `symqueue` command: finds its subcommands and turns errors into exit statuses."""
 
+import io
+import os
+import sys
 from difflib import get_close_matches
 from importlib import import_module
 from typing import Any
@@ -28,15 +31,42 @@ class Commands(click.Group):
         raise click.UsageError(f"No such command '{cmd_name}'.{hint}", ctx)
 
     def invoke(self, ctx: click.Context) -> Any:
+        _prepare_output(ctx)
         try:
             return super().invoke(ctx)
         except SymqueueError as error:
             raise BadInput(str(error)) from None
+        except (OverflowError, MemoryError, RecursionError) as error:
+            raise BadInput(f"the numbers or the formulas are too large to work with ({error!r})") from None
+        # Click would exit with 1 for these two, which means that a check did not pass.
+        except KeyboardInterrupt:
+            click.echo("Interrupted.", err=True)
+            ctx.exit(130)
         except BrokenPipeError:
-            raise
+            _discard_output()
+            ctx.exit(141)
         except OSError as error:
+            if not error.filename:
+                _discard_output()
             place = f"{error.filename}: " if error.filename else ""
             raise BadInput(f"{place}{error.strerror or error}") from None
+
+
+def _prepare_output(ctx: click.Context) -> None:
+    """Documents are UTF-8 whatever the locale, and exact answers may have any number of digits."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
+    limit = sys.get_int_max_str_digits()
+    sys.set_int_max_str_digits(0)
+    ctx.call_on_close(lambda: sys.set_int_max_str_digits(limit))
+
+
+def _discard_output() -> None:
+    """If standard output cannot be written, keep Python from trying again, and complaining, as it exits."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})

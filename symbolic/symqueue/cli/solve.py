@@ -82,7 +82,7 @@ class _Work:
                 self.asked.append(target)
                 continue
             if not hasattr(target, "__iter__") and getattr(target, "_quantity_names", None):
-                target._require_stable("the summary")
+                target._require_stable("its state")
             self.summary.add(target, "" if target is self.model else text.strip())
         self.extra = [*self.summary.figures.values()]
         self.extra += [query for row in self.summary.rows.values() for query in row.values()]

@@ -14,16 +14,13 @@ from symqueue.emit.python_contents import INITIAL, Entry, contents
 from symqueue.emit.python_formula import formula_lines, sample_tables
 from symqueue.emit.python_names import formula_names, natural_order, python_names, transform_letters
 from symqueue.emit.python_runtime import optional_parts, runtime
-from symqueue.errors import AccuracyError, LimitError, ParameterError, UnsupportedError
-from symqueue.laws.parameters import whole_number
+from symqueue.emit.python_size import checked_order
+from symqueue.errors import AccuracyError, ParameterError, UnsupportedError
 from symqueue.notation.text import plain
 from symqueue.queues.model_text import read_model
 from symqueue.resources import TEMPLATES
 
 TARGETS = ("numpy", "math", "mpmath")
-MAX_ORDER = 100
-# A general law's moment of order n has more terms than n has partitions.
-MAX_GENERAL_ORDER = 20
 _WIDTH = 104
 _BUNDLED = {
     "general": "M/G/1",
@@ -54,9 +51,7 @@ def export(
 ) -> Module:
     if target not in TARGETS:
         raise ParameterError(f"the target must be one of {', '.join(TARGETS)}, not {target!r}")
-    order = whole_number(order, "the order of an export", least=1, most=MAX_ORDER)
-    if order > MAX_GENERAL_ORDER and "General(" in repr(model):
-        raise LimitError(f"with a general law the order is limited to {MAX_GENERAL_ORDER}; name the law")
+    order = checked_order(model, order)
     found = contents(model, order, working_on)
     parts = _Parts(model, found.entries)
     for entry in found.entries:
@@ -84,6 +79,10 @@ def export(
         conditions=parts.conditions.values(),
         domains=parts.domains,
         tables=parts.tables,
+        signs={
+            name: (formula, _tuple([*map(_literal, names)]))
+            for (formula, *names), name in parts.signs.items()
+        },
         takes_transforms=any(function.transforms for function in parts.functions),
         left_out=found.left_out,
         runtime=runtime(target, optional_parts("".join("".join(f[2]) for f in parts.formulas.values()))),
@@ -121,6 +120,7 @@ class _Parts:
         self.functions: list[_Function] = []
         self.formulas: dict[Any, tuple[str, list[str], list[str]]] = {}
         self.conditions: dict[Any, tuple[str, list[str]]] = {}
+        self.signs: dict[tuple[str, ...], str] = {}
         self.tables: dict[str, tuple[int, ...]] = {}
         self.domains: dict[tuple[str, ...], str] = {}
 
@@ -159,6 +159,9 @@ class _Parts:
             + [self.condition(c, positive, False, complaint) for c, complaint in attainable],
         }
         key = tuple(f"{name}={_tuple(items)}" for name, items in fields.items() if items)
+        if entry.origin is not None:
+            keepers = self.keepers(entry, [*symbols, *letters], {*positive, *signs})
+            key += (f"origin={entry.origin}", f"sign_keepers={_tuple(keepers)}")
         domain = self.domains.setdefault(key, f"_DOMAIN_{len(self.domains) + 1}")
 
         is_short = sum(1 for _ in zip(range(150), sympy.preorder_traversal(entry.expr), strict=False)) < 150
@@ -184,6 +187,21 @@ class _Parts:
             self.formulas[key] = name, signature, formula_lines(expr, local, positive)
             self.tables |= sample_tables(expr)
         return self.formulas[key][0]
+
+    def keepers(self, entry: Entry, arguments: list[Any], positive: set[Any]) -> list[str]:
+        """The formulas that tell where a transform converges, each with the names of its arguments."""
+        found = []
+        for expr in entry.sign_keepers:
+            used = {*expr.free_symbols, *transform_letters(expr)}
+            if used.issubset(arguments):
+                own = [x for x in arguments if x in used]
+                name = self.formula(f"_sign_{len(self.formulas)}", expr, own, positive & used)
+                found.append(
+                    self.signs.setdefault(
+                        (name, *(self.names[x] for x in own)), f"_SIGN_{len(self.signs) + 1}"
+                    )
+                )
+        return found
 
     def condition(
         self, relation: Any, positive: list[sympy.Symbol], is_load: bool, complaint: str = ""

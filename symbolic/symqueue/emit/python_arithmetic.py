@@ -170,8 +170,13 @@ class ArithmeticWriter:
     def product(self, expr: sympy.Expr) -> Value:
         coefficient, rest = expr.as_coeff_Mul()
         size = abs(coefficient)
+        parts = self.in_order(sympy.Mul.make_args(rest))
+        fixed = [part for part in parts if self.leading not in part.free_symbols]
         above, below = [], []
-        for factor in self.in_order(sympy.Mul.make_args(rest)):
+        if len(fixed) < len(parts) and (scale := sympy.Mul(size, *fixed)) != 1:
+            # Scalars above and below the line become one factor, which saves a pass over an array.
+            above, parts, size = [self.value(scale)], parts[len(fixed) :], sympy.S.One
+        for factor in parts:
             if factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
                 below.append(self.power(factor.base, -factor.exp))
                 self.nonlinear(below[-1].error)

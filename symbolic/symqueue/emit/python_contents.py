@@ -1,14 +1,16 @@
 """Which functions a model's module holds, and the expression that the library gives for each."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
 import sympy
 
 from symqueue.emit.python_conditions import pgf_conditions
+from symqueue.emit.python_convergence import sign_keepers
 from symqueue.errors import AccuracyError, LimitError, UnstableQueueError, UnsupportedError
+from symqueue.laws.branching import Progeny
 
 Z, S, Y, T = (sympy.Dummy(name) for name in "zsyt")
 INITIAL = sympy.Dummy("initial", integer=True, nonnegative=True)
@@ -25,8 +27,6 @@ _RANGES = {
     LOWER: sympy.Lt(LOWER, 0, evaluate=False),
     BOTTOM: sympy.Lt(BOTTOM, 0, evaluate=False),
 }
-# Exact formulas grow quickly with a threshold or a capacity.
-MAX_SIZE = 30
 
 # Methods that a model may have: their variables, and what they give.
 _METHODS = {
@@ -67,6 +67,9 @@ class Entry:
     one_at: int | None = None
     # Those of the conditions that bound a load.
     stability: tuple[Any, ...] = ()
+    # For a transform: 1 or 0, beyond which it converges only while these keep their signs.
+    origin: int | None = None
+    sign_keepers: tuple[sympy.Expr, ...] = ()
 
 
 @dataclass
@@ -81,12 +84,6 @@ class Contents:
 
 
 def contents(model: Any, order: int, working_on: Callable[[str], None]) -> Contents:
-    for size in ("threshold", "capacity"):
-        if (getattr(model, size, None) or 0) > MAX_SIZE:
-            raise LimitError(
-                f"an export prints exact formulas, so the {size} is limited to {MAX_SIZE}; "
-                "symqueue solve gives numbers for a larger one"
-            )
     found = Contents(working_on)
     _Collector(found, model, order).collect()
     for index, member in enumerate(model if hasattr(model, "__iter__") else ()):
@@ -111,6 +108,7 @@ class _Collector:
         conditions: tuple[Any, ...],
         variables: tuple[sympy.Symbol, ...] = (),
         one_at: int | None = None,
+        converges_as: Any = None,
     ) -> None:
         self.found.working_on(f"Deriving {self.prefix}{name}")
         conditions += self.always + tuple(_RANGES[x] for x in variables if x in _RANGES)
@@ -118,6 +116,11 @@ class _Collector:
             entry = Entry(
                 self.prefix + name, summary, compute(), variables, conditions, one_at, self.stability
             )
+            if converges_as is not None:
+                keepers = sign_keepers(converges_as, variables[0])
+                if name == "transient_transform":
+                    keepers += (Z - abs(T) * self.model.arrivals_pgf(Z),)
+                entry = replace(entry, origin=int(converges_as._origin), sign_keepers=keepers)
         except (AccuracyError, LimitError, UnstableQueueError, UnsupportedError) as error:
             if name not in _OF_VARIANTS:
                 self.found.leave_out(self.prefix + name, error)
@@ -130,9 +133,8 @@ class _Collector:
             self.add_quantity(name, getattr(model, name))
         for name, (variables, summary) in _METHODS.items():
             if hasattr(model, name):
-                self.add(
-                    name, summary, partial(getattr(model, name), *variables), self.needs(name), variables
-                )
+                method = partial(getattr(model, name), *variables)
+                self.add(name, summary, method, self.needs(name), variables, None, self.converges_as(name))
         for index, law in enumerate(("first", "second") if hasattr(model, "service_shares") else ()):
             summary = f"The share of services that have the {law} law"
             share = partial(lambda index: model.service_shares()[index], index)
@@ -146,6 +148,14 @@ class _Collector:
                 wait = partial(lambda n: model.waiting_time_of(n).mean(), n)
                 summary = f"The mean wait of customer {n}, of whom the first waits 0"
                 self.add(f"waiting_time_of_{n}_mean", summary, wait, self.needs("waiting_time_of"))
+
+    def converges_as(self, method: str) -> Any:
+        """The count whose pgf a method is built on."""
+        if method in ("arrivals_pgf", "xi", "transient_transform"):
+            return self.model._variant.arrivals
+        if method in ("busy_root", "excess_transform"):
+            return Progeny(self.model._variant.arrivals)
+        return None
 
     def needs(self, method: str) -> tuple[Any, ...]:
         extra = self.model._conditions_of(method) if hasattr(self.model, "_conditions_of") else ()
@@ -166,7 +176,9 @@ class _Collector:
         one_at = None if quantity._needs == "moments" else int(quantity._origin)
         transform = partial(getattr(quantity, method), variable)
         conditions = quantity._transform_conditions
-        self.add(f"{name}_{method}", f"{summary} of {what}", transform, conditions, (variable,), one_at)
+        self.add(
+            f"{name}_{method}", f"{summary} of {what}", transform, conditions, (variable,), one_at, quantity
+        )
 
 
 def _statistics(quantity: Any, order: int) -> Iterator[tuple[str, str, Callable[[], sympy.Expr]]]:

@@ -12,10 +12,11 @@ def write_whole(path: Path, content: str | bytes) -> None:
         # A pipe or a device is written to, never replaced.
         path.write_bytes(data)
         return
-    target = path.resolve()
+    target = Path(os.path.realpath(path))
     draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
+        if not target.parent.exists():
+            target.parent.mkdir(parents=True, exist_ok=True)
         try:
             draft.write_bytes(data)
             if target.exists():

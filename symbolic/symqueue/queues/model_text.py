@@ -25,6 +25,7 @@ _LAWS = {
     "EK": ("Erlang(j, nu)", "Erlang(k, mu)"),
     "H2": ("Hyperexponential([q, 1 - q], [nu1, nu2])", "Hyperexponential([p, 1 - p], [mu1, mu2])"),
 }
+_WORDS = ("fcfs", "lcfs")
 _EXAMPLE = "'MG1(0.9, Gamma(2, 2))' or M/D/1"
 
 
@@ -86,6 +87,10 @@ class _Reader:
             return node.value
         if isinstance(node, ast.Name) and node.id in self.constructors:
             raise self.error(node, f"{node.id} needs brackets, as in {self.usage(node.id)}")
+        if isinstance(node, ast.Attribute) or (isinstance(node, ast.Name) and node.id.lower() in _WORDS):
+            raise self.error(
+                node, f'a word or the name of a file goes in quotes, as in "{ast.unparse(node)}"'
+            )
         if not any(self.is_construction(part) for part in ast.walk(node)):
             return self.parameter(node)
         if isinstance(node, ast.Call) and self.is_construction(node):

@@ -25,6 +25,10 @@ class _Domain(NamedTuple):
     real: tuple[str, ...] = ()
     whole: tuple[str, ...] = ()
     conditions: tuple[_Condition, ...] = ()
+    # A transform in its first argument converges up to `origin`: 1 for a pgf, 0 for a Laplace transform.
+    # Beyond, it converges while these formulas, of the named arguments, keep their signs.
+    origin: int | None = None
+    sign_keepers: tuple[tuple[_Formula, tuple[str, ...]], ...] = ()
 
 
 class _NoValue(ValueError):

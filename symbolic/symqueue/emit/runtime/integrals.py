@@ -48,10 +48,12 @@ def _lognormal_transform(
 
 def _weibull_transform(m: Any, shape: Any, shape_error: Any, k: int, s: Any, s_error: Any) -> tuple[Any, Any]:
     """E[X**k exp(-s X)] where P(X > x) = exp(-x**shape), as an integral over u = log X**shape."""
-    shape, s = shape * m.ratio(1, 1), m.only_if(s.real >= 0, s * m.ratio(1, 1))
-    centre = -m.log(1 + m.power(abs(s) / shape, shape))
+    shape, s = shape * m.ratio(1, 1), s * m.ratio(1, 1)
+    is_light = (shape.real > 1) | ((shape.real == 1) & (s.real > -1))
+    s = m.only_if((s.real >= 0) | (is_light & (s.imag == 0)), s)
+    centre = -m.log(1 + m.power(m.where(s.real < 0, 0, abs(s)) / shape, shape))
     if m.is_complex:
-        nonzero = m.where(s == 0, m.ratio(1, 1), s)
+        nonzero = m.where(s.imag == 0, m.ratio(1, 1), s)
         centre = centre - m.log(nonzero / abs(nonzero)) * shape / (1 + shape)
     width = shape / (1 + shape)
 

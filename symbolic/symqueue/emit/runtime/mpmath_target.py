@@ -8,7 +8,7 @@ from typing import Any
 import mpmath
 
 from symqueue.emit.runtime.arithmetic import _Domain, _Formula, _NotReal
-from symqueue.emit.runtime.precise import _check, _exact_point, _Precise, _value_at
+from symqueue.emit.runtime.precise import _check, _check_convergence, _exact_point, _Precise, _value_at
 
 _GLOBAL_PRECISION = threading.RLock()
 _THREAD = threading.local()
@@ -91,6 +91,7 @@ def _evaluate(
     arguments = {name: Fraction(x) if isinstance(x, str) else x for name, x in arguments.items()}
     point = _exact_point(arguments, domain, transforms or {})
     _check(_Multiprecision, point, domain)
+    _check_convergence(_Multiprecision, formula, point, domain)
     if one_at is not None and next(iter(arguments.values())) == one_at:
         return mpmath.mpf(1)
     with _GLOBAL_PRECISION:

@@ -10,7 +10,7 @@ from symqueue.emit.runtime.arithmetic import _Domain, _Formula
 from symqueue.emit.runtime.decimals import _Decimals, _float_at
 from symqueue.emit.runtime.floats import _Floats
 from symqueue.emit.runtime.intervals import _Interval, _Intervals
-from symqueue.emit.runtime.precise import _check, _exact_point
+from symqueue.emit.runtime.precise import _check, _check_convergence, _exact_point
 
 _PIECES = 1024  # into which the range of the arguments is cut, to bound the error on each
 _BLOCK = 16000  # points at a time, so that intermediate arrays stay in the cache
@@ -149,6 +149,20 @@ def _sweep(formula: _Formula, flat: Mapping[str, Any], domain: _Domain, out: Any
     return np.concatenate(found)
 
 
+def _beyond_origin(flat: Mapping[str, Any], domain: _Domain, size: int) -> list[int]:
+    """The places at which a transform's convergence must be checked."""
+    if domain.origin is None or not size:
+        return []
+    x, *others = flat.values()
+    if x.dtype.kind == "f" and x.min() >= -domain.origin and (not domain.origin or x.max() <= 1):
+        return []
+    reach = np.broadcast_to(np.where(x.imag == 0, abs(x) - 1 if domain.origin else -x.real, 0), size)
+    if any(other.ndim for other in others):
+        return np.flatnonzero(reach > 0).tolist()
+    # It converges on an interval, so the farthest point decides.
+    return [int(np.argmax(reach))]
+
+
 def _evaluate(
     formula: _Formula,
     arguments: Mapping[str, Any],
@@ -162,6 +176,10 @@ def _evaluate(
     flat = {n: np.broadcast_to(x, shape).reshape(-1) if x.size != 1 else x.flat[0] for n, x in arrays.items()}
     is_complex = any(x.dtype.kind == "c" for x in arrays.values())
     out = np.empty(math.prod(shape), complex if is_complex else float)
+    for place in _beyond_origin(flat, domain, out.size):
+        point = _point(flat, place, domain, transforms or {})
+        _check(_Decimals, point, domain)
+        _check_convergence(_Decimals, formula, point, domain)
     rest = None if out.size < _BLOCK or is_complex or transforms else _sweep(formula, flat, domain, out)
     if rest is None:
         _by_points(formula, flat, domain, transforms or {}, one_at, out)

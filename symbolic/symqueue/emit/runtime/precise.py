@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -138,6 +138,37 @@ def _refine(
             if m.met_floats:
                 raise _FloatsOnly
     return None
+
+
+def _check_convergence(system: type[_Precise], formula: _Formula, point: _Point, domain: _Domain) -> None:
+    """Raise ValueError at a real point where a transform diverges, though its formula may have a value."""
+    if domain.origin is None:
+        return
+    name, (x, imaginary) = next(iter(point.items()))
+    if imaginary or (abs(x) <= 1 if domain.origin else x >= 0):
+        return
+    x = abs(x) if domain.origin else x
+    sizes = {
+        key: y if callable(y) or not y[1] else (Fraction(math.hypot(*y)), None) for key, y in point.items()
+    }
+
+    def sign(keeper: _Formula, names: Iterable[str], at: Fraction) -> int:
+        moved = {**sizes, name: (at, None)}
+        real = {key: moved[key] if callable(moved[key]) else (moved[key][0], None) for key in names}
+        value = _refine(system, keeper, real, 1, (30, 100, 300, 1000))
+        return 0 if not value else 1 if value > 0 else -1
+
+    start = domain.origin + min(abs(x - domain.origin), 1) * Fraction(1 if domain.origin else -1, 2**100)
+    for keeper, names in ((formula, tuple(point)), *domain.sign_keepers):
+        try:
+            here = sign(keeper, names, x)
+            converges = here >= 0 if keeper is formula else here * sign(keeper, names, start) > 0
+        except _NotReal:
+            converges = False
+        except _FloatsOnly:
+            continue
+        if not converges:
+            raise ValueError(f"the transform diverges at {_describe(point)}")
 
 
 def _nearby(point: _Point, direction: int, distance: Fraction) -> _Point:
