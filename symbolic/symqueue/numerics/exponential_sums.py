@@ -1,13 +1,13 @@
 """The sum of w exp(-s x) over a few terms or a million, at many points s."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from flint import acb, arb
+from flint import acb
 
 from symqueue.errors import AccuracyError
 from symqueue.numerics.ball_arrays import ROUNDING, Floats, Line, Precise
@@ -24,7 +24,10 @@ _FURTHEST = 2**22
 class ExponentialSum:
     """`places` are sorted floats from 0 up. `exactly` gives places and weights as balls."""
 
-    def __init__(self, places: Any, weights: Any, exactly: Callable[[], tuple[Sequence[arb], Sequence[arb]]]):
+    def __init__(
+        self, places: Any, weights: Any, exactly: Callable[[], Any], most: float = _MOST_PRECISE_TERMS
+    ):
+        self._most = most
         self.places, self.weights, self._exactly = places, weights, exactly
         self._lines: dict[float, Floats] = {}
         self._bins: dict[int, tuple[Any, Any]] = {}
@@ -79,7 +82,7 @@ class ExponentialSum:
         return Floats(np.where(flipped, total.conj(), total), 4 * samples.errors[nearest] + s.errors * slope)
 
     def _precisely(self, s: Precise) -> Precise:
-        if len(self.places) * len(s) > _MOST_PRECISE_TERMS:
+        if len(self.places) * len(s) > self._most:
             raise AccuracyError(
                 f"floats do not give this value accurately, and {len(self.places):,} distinct times are too "
                 "many for higher precision; round the times, or ask for fewer digits"

@@ -41,7 +41,7 @@ class Transform(Protocol):
     def __call__(self, s: Any) -> Any: ...
 
     def on_line(self, s: Any, real: float) -> Any:
-        """The same, up to a constant that may depend on the line."""
+        """The same up to a constant; on a lattice, the span times the sum of h(t) exp(-s t) over it."""
 
     def least(self, t: Fraction) -> float:
         """A guess from below at log h(t), or minus infinity. It only saves attempts."""
@@ -113,7 +113,7 @@ class Inversion:
                 continue
             resolved = found.error < log_size(found.value) - 1
             guess = height - self.transform.least(t) - relative + 5
-            blind = min(guess, 5 * depth) if depth < guess < math.inf else 2 * depth
+            blind = min(guess, 2.5 * depth) if depth < guess < math.inf else 2 * depth
             needed = height - goal + 5 if resolved else min(blind, height - floor + 5)
             depth, guard = max(needed, depth + 5), guard or _GUARD
         raise AccuracyError(
@@ -199,11 +199,7 @@ class _Window:
         return self.arithmetic.along(Line(self.real, self.period, start, stop))
 
     def _sample(self, s: Any) -> Any:
-        values = self.transform.on_line(s, self.real)
-        if self.transform.span is None:
-            return values
-        step = s * ball(self.transform.span)
-        return values * step * _inverse_gap(step)
+        return self.transform.on_line(s, self.real)
 
     def _extend(self, size: int) -> None:
         size = int(min(size, self._cycle // 2 + 1 if self.transform.span else size))
@@ -263,14 +259,6 @@ def _float_filter(size: int, sharpness: int) -> Any:
     bell = np.exp(-4 * sharpness * ((np.arange(size) - (size - 1) / 2) / size) ** 2)
     below = np.cumsum(bell.astype(np.longdouble))
     return (below[::-1] / below[-1]).astype(float)
-
-
-def _inverse_gap(x: Any) -> Any:
-    """1/(1 - exp(-x))."""
-    if x.precise:
-        return -1 / (-x).each(acb.expm1)
-    gap = -np.expm1(-x.values)
-    return 1 / Floats(gap, x.errors * abs(1 - gap) + 4e-16 * abs(gap))
 
 
 def _is_infinite(value: arb) -> bool:

@@ -118,11 +118,13 @@ class Expansion:
         frame, rows, pairs = self.frame, [], []
         for m, left in self.rows.items():
             for n, right in other.rows.items():
-                if m + n > min(frame.order, frame.budget.reached):
+                if m + n > frame.order:
                     break
+                if m + n > frame.budget.reached and min(len(left[0]), len(right[0])) > 1:
+                    continue
                 row = _convolved(frame, left, right)
                 if row is None:
-                    frame.budget.reached = float(m + n)
+                    frame.budget.reached = min(frame.budget.reached, float(m + n))
                     pairs.append((m + n, left, right))
                 else:
                     rows.append((m + n, row))

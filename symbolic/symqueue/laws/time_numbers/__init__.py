@@ -6,11 +6,11 @@ from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
 
-import mpmath
 import numpy as np
 import sympy
 from flint import arb, ctx
 
+from symqueue.algebra.named_number import as_float
 from symqueue.errors import AccuracyError, LimitError, UnsupportedError
 from symqueue.laws.quantity import Quantity
 from symqueue.laws.time_numbers.asymptote import pole
@@ -104,5 +104,4 @@ def _returned(value: arb, digits: int | None) -> Any:
                 f"the result, {value.str(4)}, is too large for a float; pass digits=16 or more"
             )
         return float(value)
-    mantissa, exponent = value.mid().man_exp()
-    return sympy.Float._new(mpmath.libmp.from_man_exp(int(mantissa), int(exponent)), ctx.prec)
+    return as_float(value, ctx.prec)

@@ -1,5 +1,6 @@
 """Sums, mixtures and residual lives of times."""
 
+import math
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import cached_property, reduce
@@ -90,8 +91,11 @@ class Sum(_Combined):
         )
 
     def support(self, horizon: Fraction) -> tuple[Stretches, Stretches]:
-        values, density = self.parts[0].support(horizon)
-        for part in self.parts[1:]:
+        values: Stretches = [(Fraction(0), Fraction(0))]
+        density: Stretches = []
+        for part in sorted(self.parts, key=lambda part: part.is_atomic):
+            if density == [(0, math.inf)]:
+                break
             more, smooth = part.support(horizon)
             density = covering(added(density, more, horizon) + added(values, smooth, horizon), horizon)
             values = added(values, more, horizon)

@@ -6,10 +6,10 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from symqueue.laws.time_numbers.atoms import Atoms
+from symqueue.laws.time_numbers.atoms import Atoms, point
 from symqueue.laws.time_numbers.combined import Mix, Sum, summed
 from symqueue.laws.time_numbers.node import Node
-from symqueue.numerics.ball_arrays import log_size
+from symqueue.numerics.ball_arrays import ball, log_size
 from symqueue.numerics.kinks import MOST_TICKS, Budget, Expansion, Frame
 
 _FEW_ATOMS = 8
@@ -21,7 +21,7 @@ class Curve:
         reaches_one = method == "cdf" or (method == "sf" and node.is_defective)
         self.abscissa = 0.0 if reaches_one else -node.decay
         self.is_rough = any(isinstance(n, Atoms) and len(n.values) > _FEW_ATOMS for n in node.walk())
-        if method == "pdf":
+        if method == "pdf" and span is None:
             self.node = density_part(node)
         self._whole = node
 
@@ -35,7 +35,9 @@ class Curve:
         far = abs(real) * self.node.scale < 0.05 and not self.node.is_defective
         if self.method == "pdf" and far and isinstance(self.node, _WithoutAtom):
             return -s * self._whole.tail(s)
-        return self(s)
+        if self.span is None or self.method == "pdf":
+            return self(s)
+        return self(s) * ball(self.span) / point(self.span).tail(s)
 
     def least(self, t: Fraction) -> float:
         """A heavy tail is at least about that of its heaviest part."""

@@ -12,6 +12,7 @@ from symqueue.laws.time_numbers.atoms import Atoms
 from symqueue.laws.time_numbers.combined import closed_value
 from symqueue.laws.time_numbers.curves import Curve, frame_for
 from symqueue.laws.time_numbers.node import Node
+from symqueue.laws.time_numbers.sawtooth import at_phase
 from symqueue.numerics.ball_arrays import log_size
 from symqueue.numerics.inversion import Inversion
 from symqueue.numerics.kink_terms import KinkTerms
@@ -19,6 +20,7 @@ from symqueue.numerics.kinks import Budget, Expansion
 from symqueue.numerics.precision import flint_precision
 
 _MOST_LATTICE_POINTS = 100_000
+_MOST_TEETH = 100
 _NEAREST, _FURTHEST = Fraction(1, 10**280), Fraction(10**280)
 
 
@@ -42,6 +44,10 @@ class Distribution:
     def atoms(self) -> Iterable[tuple[Fraction, arb]]:
         """The atom at the end of a law that otherwise has a density."""
         return ()
+
+
+def _widest(node: Node) -> Any:
+    return node.high if isinstance(node, Atoms) else 0
 
 
 class OneSided(Distribution):
@@ -97,6 +103,12 @@ class OneSided(Distribution):
             return arb(0)
         if not _NEAREST <= t <= _FURTHEST:
             return self._beyond_floats(method, t, relative, floor)
+        if node.unit and t > _MOST_TEETH * node.unit:
+            lattice = at_phase(node, node.unit, t % node.unit, method == "pdf")
+            if lattice is not None:
+                if method == "pdf" and t % node.unit == 0 and node.unit == max(map(_widest, node.walk())):
+                    return arb(0)  # Only a rest of length 0 ends there.
+                return Inversion(Curve(lattice, method, node.unit)).value(t, relative, floor)
         found = self._inversion(method, t).value(t, relative, floor)
         if max(floor, log_size(found)) < self._trusted:
             raise AccuracyError("the value is far below 1e-300, and too small to be found to so many digits")
@@ -123,7 +135,7 @@ class OneSided(Distribution):
     def _inversion(self, method: str, t: Fraction) -> Inversion:
         node, span = self.node, None
         if node.is_atomic and node.unit:
-            widest = max(part.high for part in node.walk() if isinstance(part, Atoms))
+            widest = max(map(_widest, node.walk()))
             span = node.unit if min(t, 10 * widest) < _MOST_LATTICE_POINTS * node.unit else None
         if (method, span) not in self._inversions:
             self._inversions[method, span] = Inversion(Curve(node, method, span))

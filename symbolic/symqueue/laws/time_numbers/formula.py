@@ -124,6 +124,14 @@ class FormulaTime(Node):
 
     def lowered(self) -> tuple[Fraction, Node]:
         low = rational(getattr(self._quantity, "_lower_end", sympy.S.Zero)) - self._delay
+        slopes = [
+            self._slope(part) for part in sympy.Mul.make_args(self._expr) if isinstance(part, sympy.exp)
+        ]
+        factor = rational(-sympy.Add(*(slope for slope in slopes if slope)))
+        # A factor exp(-d s) is a delay only if the rest is a transform too, and so does not grow.
+        far = Precise.of([2**40 / ball(factor)]) if factor > low else None
+        if far is not None and abs((self.transform(far) * arb(2**40).exp()).item(0)) < 2:
+            low = factor
         return low, FormulaTime(self._quantity, self._compile, self._delay + low) if low else self
 
     def units(self) -> Iterable[Fraction | None]:

@@ -175,11 +175,12 @@ def covering(stretches: Iterable[tuple[Fraction, Any]], horizon: Fraction) -> St
     """Disjoint intervals that cover the given ones up to `horizon`. Too many are covered by one."""
     found: Stretches = []
     for low, high in sorted(stretch for stretch in stretches if stretch[0] <= horizon):
+        high = math.inf if high > horizon else high
         if found and low <= found[-1][1]:
             found[-1] = found[-1][0], max(high, found[-1][1])
         else:
             found.append((low, high))
-    return found if len(found) <= 200 else [*found[:199], (found[199][0], found[-1][1])]
+    return found if len(found) <= 64 else [*found[:63], (found[63][0], found[-1][1])]
 
 
 def added(left: Stretches, right: Stretches, horizon: Fraction) -> Stretches:

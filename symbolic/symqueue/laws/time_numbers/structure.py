@@ -18,7 +18,7 @@ from symqueue.laws.inverse_gaussian import InverseGaussian
 from symqueue.laws.lognormal import Lognormal
 from symqueue.laws.pareto import Lomax, Pareto
 from symqueue.laws.quantity import Quantity
-from symqueue.laws.time_numbers import copies, smooth
+from symqueue.laws.time_numbers import by_moments, copies, smooth
 from symqueue.laws.time_numbers.atoms import Atoms, Samples, point
 from symqueue.laws.time_numbers.combined import Mix, Residual, UniformTime, summed
 from symqueue.laws.time_numbers.compound import compound
@@ -104,17 +104,17 @@ def _(law: InverseGaussian, compile: Compiler) -> Node:
 
 @node_of.register
 def _(law: Lognormal, compile: Compiler) -> Node:
-    return smooth.LognormalTime(law.mu, law.sigma)
+    return by_moments.LognormalTime(law.mu, law.sigma)
 
 
 @node_of.register
 def _(law: Weibull, compile: Compiler) -> Node:
-    return smooth.WeibullTime(law.shape, law.scale)
+    return by_moments.WeibullTime(law.shape, law.scale)
 
 
 @node_of.register
 def _(law: Lomax | Pareto, compile: Compiler) -> Node:
-    return summed([point(rational(law._lower_end)), smooth.LomaxTime(law.shape, law.scale)])
+    return summed([point(rational(law._lower_end)), by_moments.LomaxTime(law.shape, law.scale)])
 
 
 @node_of.register
