@@ -79,6 +79,7 @@ class Member:
         """The count `name`, from the transform `time` of the stay that it counts, which is `formula` at u."""
         d, k = self.d, self.k
         d.symbol(f"{name}{k}(x)")
+        d.text(f"For the number {'waiting' if name == 'Q' else 'present'}, write `{name}{k}(z)`.")
         left = d.cite(LEFT_BEHIND, f"{name}{k}(z) == {time.lhs.name}(u{k}(z))")
         count = d.calc(f"{name}{k}(z)").eq(formula, by=[left, time.at(s=f"u{k}(z)")])
         d.conclude(count, library=library.pgf(sympy.Symbol("z", real=True)))

@@ -21,9 +21,8 @@ def preemptive_priority(d, queue):
         d.symbol(f"W{k}(x)", latex=f"W_{{{k}}}^*")
     d.text("""Let `U0(s)` be the transform of the work ahead of an arrival, `W0(s)` that of
         its wait and `T0(s)` that of its sojourn.
-        The generating function N counts those of a class who are present.""")
+        A generating function counts those of a class who are present.""")
 
-    d.proof()
     for k, own in enumerate(queue):
         member = Member(d, queue, k, ())
         work, eta = member.stretched_work(WORK), member.eta

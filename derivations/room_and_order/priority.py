@@ -24,9 +24,8 @@ def priority(d, queue):
         d.symbol(f"T{k}(x)", latex=f"T_{{{k}}}^*")
     d.text("""Let `U0(s)` be the transform of the work ahead of an arrival, `W0(s)` that of
         its wait and `T0(s)` that of its sojourn.
-        The generating functions Q and N count those of a class who wait, and all present.""")
+        Two generating functions count those of a class who wait, and all who are present.""")
 
-    d.proof()
     for k, own in enumerate(queue):
         member = Member(d, queue, k, range(k + 1, count))
         work = member.stretched_work(WORK)

@@ -12,7 +12,7 @@ CROSSINGS = Fact(
 STARTS = Fact(
     "the state of the server",
     "All but one of those present wait, except for the share of time in which nobody is served. The second "
-    "term is the number present then.",
+    "term corrects for that.",
 )
 AHEAD = Fact("the addition of means", "The mean number ahead in a customer's own batch is `pairs/(2*size)`.")
 
@@ -45,4 +45,4 @@ def waiting(d):
     """The cited link between those who wait and all who are present."""
     d.symbol("L_q(x)", latex="L_q")
     d.text("Let `L_q(z)` describe those who wait at a random moment.")
-    return d.cite(STARTS, "L_q(z) == (L(z) - (1 - rho)*size*(1 - z)*(1 - C(z))/(D*(1 - g(z))))/z")
+    return d.cite(STARTS, "L_q(z) == L(z)/z - (1 - rho)*size*(1 - z)*(1 - C(z))/(z*D*(1 - g(z)))")

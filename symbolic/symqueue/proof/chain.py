@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import sympy as sp
 
+from symqueue.algebra.asymptotic import LittleO
 from symqueue.errors import DerivationError
 from symqueue.proof import record
 from symqueue.proof.context import Context
@@ -107,6 +108,8 @@ class Chain(Equation):
         overall = _composed(self._relation, relation)
         after = rule.compute(before, self._setting()) if expr is None else derivation._expression(expr)
         derivation._shape(sp.Rel(before, after, "==" if relation == "=" else relation, evaluate=False))
+        for remainder in sp.Tuple(before, after).atoms(LittleO):
+            derivation._scope._require_in_view(remainder, sp.Tuple(before, after))
         context = self._setting()
         reason = _reason(rule, why, context)
         step = checked_step(before, relation, after, rule, context, reason, derivation._line())

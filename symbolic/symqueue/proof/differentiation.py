@@ -42,6 +42,16 @@ def differentiated(claim: Claim, variable: sp.Symbol, order: int, context: Conte
         for limit in limits
         if limit.rel_op in ("<=", ">=") and not _holds_at_the_end(sides, limit, variable, context)
     )
+    # A root has no derivative where it vanishes, whether it is written out or hidden in a name.
+    written = context.scope.unfold(sp.Tuple(*sides), lambda meaning: meaning.kind == "defined")
+    conditions += tuple(
+        nonzero
+        for root in sp.ordered(written.atoms(sp.Pow))
+        if not root.exp.is_integer
+        and root.base.has(variable)
+        and root.base.free_symbols <= written.free_symbols
+        if not context.holds(nonzero := sp.Ne(root.base, 0, evaluate=False))
+    )
     relation = sp.Eq(*(side.diff(variable, order) for side in sides), evaluate=False)
     return context.ledger.charged(replace(claim, relation=relation, conditions=conditions))
 

@@ -238,12 +238,15 @@ class Scope:
         is_remainder = isinstance(node, LittleO)
         moving = str(node.args[1] if is_remainder else bound_variable(node))
         in_model = moving in self.model_parameters
+        # If what moves is itself a name for something, whatever that is made of moves too.
+        own = self.meanings.get(moving)
+        beneath = set() if own is None or own.body is None or own.parameters else own.body.free_symbols
         for name in sorted(self.closure(names_in(whole if is_remainder else node.args[0]) - {moving})):
             meaning = self.meanings.get(name)
             if meaning is None or meaning.body is None or name == moving:
                 continue
             inside = meaning.body.free_symbols - set(meaning.parameters)
-            if any(str(symbol) == moving and (in_model or name_of(symbol)) for symbol in inside):
+            if inside & beneath or any(str(s) == moving and (in_model or name_of(s)) for s in inside):
                 raise DerivationError(
                     f"{name} depends on {moving}, which moves here; write it as {name}({moving})"
                 )
