@@ -31,12 +31,12 @@ def test_a_closed_pipe_is_quiet():
     assert (result.returncode, result.stderr) == (141, b"")
 
 
-def test_documents_are_utf8_in_any_locale():
-    arguments = ["solve", "MG1(ж, Deterministic(1))", "load"]
-    result = subprocess.run(
-        [*COMMAND, *arguments], capture_output=True, env=os.environ | {"PYTHONIOENCODING": "latin-1"}
-    )
-    assert result.stdout.decode() == "ж\n"
+def test_documents_are_utf8_in_any_locale(tmp_path):
+    (tmp_path / "ж.txt").write_text("1\n")
+    arguments = ["export", "MG1(0.5, Empirical('ж.txt'))", "--order", "1"]
+    environment = os.environ | {"PYTHONIOENCODING": "latin-1"}
+    result = subprocess.run([*COMMAND, *arguments], capture_output=True, env=environment, cwd=tmp_path)
+    assert "ж.txt" in result.stdout.decode()
 
 
 def test_an_exact_answer_may_have_any_number_of_digits():

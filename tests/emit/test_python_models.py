@@ -84,6 +84,15 @@ def test_a_heavy_tail_gives_infinite_moments(target):
         mean(a=0.5)
 
 
+def test_convergence_that_depends_on_a_shape():
+    pgf = exported("MG1(0.5, Weibull(k, 1))").arrivals_pgf
+    assert pgf(2, k=1) == close(2)
+    assert pgf(3, k=2) == close(1 + math.sqrt(math.pi) * math.exp(0.25) * (1 + math.erf(0.5)) / 2)
+    for k, z in [(0.8, 1.001), (1, 3.5)]:
+        with pytest.raises(ValueError, match="diverges"):
+            pgf(z, k=k)
+
+
 def test_moments_that_no_law_has():
     mean = exported("M/G/1").waiting_time_mean
     assert mean(lam=5, m1=0.1, m2=0.01) == close(0.05)

@@ -1,7 +1,7 @@
 """Every exported function against the library's own value for the same model in numbers.
 
 The library is tested against Markov chains elsewhere. This shows that the module says what it says.
-Run as a script, this file tries every model under every target, at more points.
+Run as a script, with tests/ on PYTHONPATH, this file tries more models, targets and points.
 """
 
 import inspect
@@ -21,8 +21,8 @@ from symqueue.queues.model_text import read_model
 from symqueue.queues.query_text import read_query
 
 QUICK = [
-    "MG1(lam, Erlang(2, mu), when_idle=MultipleVacations(Deterministic(v)))",
-    "MG1(lam, Exponential(mu), batch=Discrete([1, 2], [p, 1 - p]), when_idle=Setup(Exponential(nu)))",
+    "MG1(lam, Exponential(mu), when_idle=MultipleVacations(Deterministic(v)))",
+    "MG1(lam, Deterministic(d), batch=Deterministic(2))",
     "MG1(lam, Deterministic(d), discipline='lcfs')",
     "MG1(lam, Deterministic(d), capacity=3)",
     "PriorityMG1([(lam, Exponential(mu)), (p, Deterministic(d))])",
@@ -45,6 +45,8 @@ MORE = [
             f"Empirical({[n / 32 for n in range(1, 25)]})",
         ]
     ),
+    "MG1(lam, Erlang(2, mu), when_idle=MultipleVacations(Deterministic(v)))",
+    "MG1(lam, Exponential(mu), batch=Discrete([1, 2], [p, 1 - p]), when_idle=Setup(Exponential(nu)))",
     "MG1(lam, Uniform(0, v), when_idle=SingleVacation(Exponential(nu)))",
     "MG1(lam, Gamma(k, mu), when_idle=NPolicy(n))",
     "MG1(lam, Deterministic(d), when_idle=FirstService(Exponential(nu)))",

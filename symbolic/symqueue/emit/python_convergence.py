@@ -23,7 +23,7 @@ from symqueue.queues.model import ModelQuantity
 def sign_keepers(quantity: Any, variable: sympy.Symbol) -> tuple[sympy.Expr, ...]:
     """A 0 among them means that the transform converges nowhere beyond its origin."""
     found = dict.fromkeys(_keepers(quantity, variable))
-    return tuple(expr for expr in found if expr == 0 or expr.has(variable))
+    return tuple(expr for expr in found if expr == 0 or expr.has(variable, sympy.Piecewise))
 
 
 def _keepers(quantity: Any, x: sympy.Expr) -> Iterator[sympy.Expr]:
@@ -45,8 +45,15 @@ def _keepers(quantity: Any, x: sympy.Expr) -> Iterator[sympy.Expr]:
         rate = None if hasattr(quantity, "laws") else _decay_rate(quantity)
         if rate is None:
             yield from _of_formula(quantity, x)
-        elif rate is not sympy.oo:
-            yield rate if rate == 0 else rate + x
+        else:
+            yield _room(rate, x)
+
+
+def _room(rate: sympy.Expr, x: sympy.Expr) -> sympy.Expr:
+    """Positive while x is above minus the decay rate."""
+    if rate.is_Piecewise:
+        return sympy.Piecewise(*((_room(value, x), condition) for value, condition in rate.args))
+    return sympy.S.One if rate is sympy.oo else rate if rate == 0 else rate + x
 
 
 def _decay_rate(quantity: Any) -> sympy.Expr | None:

@@ -155,7 +155,7 @@ def _check_convergence(system: type[_Precise], formula: _Formula, point: _Point,
     def sign(keeper: _Formula, names: Iterable[str], at: Fraction) -> int:
         moved = {**sizes, name: (at, None)}
         real = {key: moved[key] if callable(moved[key]) else (moved[key][0], None) for key in names}
-        value = _refine(system, keeper, real, 1, (30, 100, 300, 1000))
+        value = _refine(system, keeper, real, 1, (20, 60, 150, 400))
         return 0 if not value else 1 if value > 0 else -1
 
     start = domain.origin + min(abs(x - domain.origin), 1) * Fraction(1 if domain.origin else -1, 2**100)
