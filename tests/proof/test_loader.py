@@ -103,6 +103,17 @@ def test_a_slip_must_be_false(tmp_path, printed, ok):
     assert check_script(tmp_path, f'{TRUE}\nd.slip("A slip.", "{printed}")').ok is ok
 
 
+@pytest.mark.parametrize(("load", "ok"), [("rho < 1", True), ("rho >= 1", False)])
+def test_an_unstable_queue_is_not_tied_to_a_stationary_formula(tmp_path, load, ok):
+    body = f"""
+    d.let("rho", queue.load)
+    d.assume("{load}")
+    d.conclude(d.calc("2 - rho - 1").eq("1 - rho"), library=queue.number_in_system.probability(0))
+    """
+    result = check_script(tmp_path, body, 'MG1("lam", Exponential("mu"))')
+    assert result.ok is ok and all("unstable" in problem.message for problem in result.problems)
+
+
 def test_prose_is_text_formulas_and_references(tmp_path):
     body = r'''
     """50% of \\input{x}."""

@@ -315,6 +315,7 @@ class Derivation(Draft):
             self._require_possible(condition)
         if library is not None:
             context = self._context().given(*claim.conditions)
+            self._require_not_unstable(context)
             value, part = self._library_value(library), shown.rhs if of is None else self._expression(of)
             if not claim.relation.has(part):
                 raise DerivationError(f"{of} is not a part of the conclusion, as written")

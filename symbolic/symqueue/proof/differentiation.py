@@ -53,6 +53,12 @@ def differentiated(claim: Claim, variable: sp.Symbol, order: int, context: Conte
         if not context.holds(nonzero := sp.Ne(root.base, 0, evaluate=False))
     )
     relation = sp.Eq(*(side.diff(variable, order) for side in sides), evaluate=False)
+    # A power series may converge at the edge of its disc where its derivative does not.
+    conditions += tuple(
+        sp.Lt(sp.Abs(series, evaluate=False), sp.oo, evaluate=False)
+        for series in sp.ordered(relation.atoms(sp.Sum))
+        if series.args[-1][-1].is_infinite and variable in series.free_symbols
+    )
     return context.ledger.charged(replace(claim, relation=relation, conditions=conditions))
 
 

@@ -22,7 +22,7 @@ from symqueue.proof.matrices import SCALAR, Shape, shape_of
 from symqueue.proof.prose import marker, read_prose
 from symqueue.proof.record import EquationRef, Fact, Problem, Result, ResultRef
 from symqueue.proof.scope import Meaning, Scope, arguments_of, name_of, names_in
-from symqueue.proof.trees import BINDERS, conjuncts, substitute, surface
+from symqueue.proof.trees import BINDERS, conjuncts, negation, substitute, surface
 
 if TYPE_CHECKING:
     from symqueue.proof.script import Script
@@ -133,6 +133,15 @@ class Draft:
             )
             or (meaning and meaning.kind == "defined")
         ]
+
+    def _require_not_unstable(self, context: Context) -> None:
+        """With symbols for parameters, the library returns its stationary formulas whatever is assumed."""
+        for needed in getattr(self._model, "_stability", ()):
+            if needed.is_Relational and needed.free_symbols and context.unfolded().holds(negation(needed)):
+                raise DerivationError(
+                    "the hypotheses make this model unstable, and the library's formula may need it stable; "
+                    "leave out library=, or give the model numbers, with which the library can tell"
+                )
 
     def _from_outside(self, value: Any) -> sp.Expr:
         if type(value) in (int, float):

@@ -145,6 +145,8 @@ def applies(claim: Claim, values: Values, context: Context) -> bool:
     for condition in (part for whole in instance.conditions for part in conjuncts(whole)):
         if isinstance(condition, sp.Ne) and not scope.is_random(condition):
             ledger.nonzero.append(condition.lhs - condition.rhs)
+        elif condition.rhs is sp.oo and isinstance(condition.lhs, sp.Abs) and condition.lhs.has(sp.Sum):
+            ledger.convergent.append(condition.lhs.args[0])
         elif not context.holds(condition):
             ledger.obstacles.append(f"it needs {plain(condition)}")
             return False
