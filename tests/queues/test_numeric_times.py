@@ -150,7 +150,7 @@ def test_the_busy_period_density_is_a_bessel_function(rate, points):
 def test_a_busy_period_that_keeps_ringing():
     """With nearly fixed service the density peaks at each whole number, which a coarse sum misses."""
     n = np.arange(1, 400)
-    for t in (150, 150.5):
+    for t in (150, 150.1):
         wanted = stats.poisson.pmf(n - 1, 0.9 * t) / n @ stats.gamma.pdf(t, 2000 * n, scale=1 / 2000)
         assert MG1(0.9, Gamma(2000, 2000)).busy_period.pdf(t) == close(wanted)
 
@@ -234,6 +234,29 @@ def test_last_come_first_served_against_its_chain():
     variant = Variant()
     wait = MG1(variant.rate, variant.queue.service, discipline="lcfs").waiting_time
     assert wait.sf(TIMES) == close([last_come_wait(variant).sf(t) for t in TIMES])
+
+
+def test_the_sawtooth_of_the_last_come_wait():
+    """A rest x of a service ends the wait at x + n with x/(x + n) times the chance of n arrivals by then."""
+
+    def density(t):
+        return 0.9 * (t % 1) / t * stats.poisson.pmf(np.floor(t), 0.9 * t)
+
+    wait = MG1(0.9, Deterministic(1), discipline="lcfs").waiting_time
+    assert wait.pdf([7.5, 300.25]) == close(density(np.array([7.5, 300.25])))
+    t, weights = graded_rule([300.25, *range(301, 6000)], depth=0, order=6)
+    assert wait.sf(300.25) == close(weights @ density(t))
+
+
+def test_geometric_batches_of_exponential_work():
+    """A batch is one exponential service of half the rate, and a customer's stay is exponential too."""
+    queue = MG1(0.25, Exponential(1), batch=FromTransform("exp(-s)/(2 - exp(-s))", "s"))
+    assert queue.sojourn_time.sf([1, 2000]) == close(np.exp([-0.25, -500]))
+
+
+def test_points_beyond_the_range_of_floats():
+    wait = MG1(0.5, Exponential(1)).waiting_time
+    assert wait.sf([5e-324, 1e308, 10**400]) == close([0.5, 0, 0])
 
 
 @pytest.mark.parametrize("preemptive", [False, True])

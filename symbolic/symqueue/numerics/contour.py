@@ -48,10 +48,10 @@ class Profile:
                 continue
             around = slice(max(best - 1, 0), best + 2)
             low, high = self.places[around][[0, -1]]
+            if np.isinf(heights[around]).any() and (attempt > 1 or (high - low) * self.t < 1):
+                return False
             if heights[around].max() < heights[best] + 2.5 or (high - low) * self.t < 1 or at_end:
                 return True
-            if np.isinf(heights[around]).any() and attempt > 1:
-                return False
             self._add(arithmetic, np.linspace(low, high, 18)[1:-1])
         return True
 

@@ -117,8 +117,8 @@ class Inversion:
             needed = height - goal + 5 if resolved else min(blind, height - floor + 5)
             depth, guard = max(needed, depth + 5), guard or _GUARD
         raise AccuracyError(
-            f"the value at {float(t):.12g} could not be found to the accuracy asked for; "
-            "try fewer digits, or a point away from where the law jumps or bends"
+            "a value of the distribution could not be found to the accuracy asked for; "
+            "try fewer digits or a point away from where the law jumps or bends, or round measured times"
         )
 
 
@@ -160,6 +160,7 @@ class _Window:
 
     def refined(self, t: Fraction, relative: float, floor: float) -> Estimate:
         """The estimate at t, with more terms for as long as they help."""
+        history: list[float] = []
         with flint_precision(self.bits):
             while True:
                 found = self._estimate(t)
@@ -167,15 +168,27 @@ class _Window:
                 if not found.truncation > enough or math.isnan(found.rounding) or _is_infinite(found.value):
                     return found
                 size = len(self._samples)
-                if (
-                    self._effort == 0 or (self._effort == 1 and size > self._most / 32)
-                ) and self._take_out_kinks():
+                history.append(found.truncation - enough)
+                if self._effort < (1 if size < self._most / 128 else 2) and self._take_out_kinks():
                     self._extend(size)
-                elif 2 * size <= self._most:
+                    history.clear()
+                elif 2 * size <= self._most and not self._is_hopeless(history):
                     self._extend(2 * size)
                 else:
                     self.is_exhausted = True
                     return found
+
+    def _is_hopeless(self, history: list[float]) -> bool:
+        """With jumps too many to take out, the error falls only as the root of the number of terms."""
+        if (
+            self._kinks is None
+            or self._kinks.frame.budget.reached > 1
+            or self._effort < 2
+            or len(history) < 3
+        ):
+            return False
+        doublings = math.log2(self._most / len(self._samples))
+        return history[-3] - history[-1] < 1.2 and min(history) > 0.7 * doublings + 1
 
     def _take_out_kinks(self) -> bool:
         self._effort += 1

@@ -128,6 +128,11 @@ class Expansion:
                     pairs.append((m + n, left, right))
                 else:
                     rows.append((m + n, row))
+        for first, second in ((self, other), (other, self)):
+            single = [(n, row) for n, row in second.rows.items() if len(row[0]) == 1]
+            pairs += [
+                (m + n, (d + e[0], w * v[0]), b) for m, (d, w), b in first.pairs for n, (e, v) in single
+            ]
         return Expansion(frame, rows, pairs)
 
     def __pow__(self, n: int) -> "Expansion":
@@ -151,7 +156,7 @@ class Expansion:
         rows = dict(self.rows)
         if 0 in rows and rows[0][0][0] == 0:
             rows[0] = rows[0][0][1:], rows[0][1][1:]
-        return Expansion(self.frame, rows.items())
+        return Expansion(self.frame, rows.items(), self.pairs)
 
     def within(self, frame: Frame, low: Fraction = Fraction(0), back: Fraction = Fraction(0)) -> "Expansion":
         """The terms from the delay `low` on, in another frame, after every delay is cut by `back`."""
@@ -177,7 +182,9 @@ class Expansion:
             for j in range(math.floor(self.frame.order - order) + 1 if order and rate != 0 else 1):
                 rows.append((order + j, (ticks, weights * self.frame.scalar(factor))))
                 factor *= rate * ball(order + j) / (j + 1)
-        return Expansion(self.frame, rows, self.pairs)
+        shift = self.frame.scalar(rate)
+        later = [(2, (d, w * shift), b) for order, (d, w), b in self.pairs if order == 1]
+        return Expansion(self.frame, rows, self.pairs + later)
 
     def times_power(self, n: int, weight: Callable[[int, Any], Any]) -> "Expansion":
         """The function of time multiplied by t**n, with `weight(k, d)` for each power d**k of a delay."""

@@ -44,7 +44,7 @@ class Mellin:
         lines = np.unique([*-_LINES, *_LINES, *near_edges])
         lines = lines[(lines > -highest) & (lines < lowest)]
         gaps = abs(lines[:, None] - poles).min(axis=1)
-        kept = gaps >= min(0.2, gaps.max())
+        kept = gaps >= min(0.02, gaps.max())
         self._lines, self._gaps = lines[kept], np.minimum(gaps[kept], 1)
         self._known: dict[Any, Any] = {}
 

@@ -117,9 +117,18 @@ class LomaxTime(_ByMoments):
     def _remainders(self, s: Any) -> list[Any]:
         if not s.precise:
             return super()._remainders(s)
-        shape = number(self.shape)
-        tail = s.each(lambda z: _accurately(lambda x: x.exp() * x.expint(number(self.shape)), z))
-        return [1 - s * tail, tail, (1 / (shape - 1) - tail) / s]
+        near = (s.log_sizes() < 0) & bool(self.shape > 1)
+        return _pieced(s, [(near, self._from_residual), (~near, self._from_tail)])
+
+    def _from_tail(self, s: Any) -> list[Any]:
+        tail = _power_tail(s, self.shape)
+        return [1 - s * tail, tail, (1 / number(self.shape - 1) - tail) / s]
+
+    def _from_residual(self, s: Any) -> list[Any]:
+        """The residual life is a Lomax law too."""
+        second = _power_tail(s, self.shape - 1) / number(self.shape - 1)
+        tail = 1 / number(self.shape - 1) - s * second
+        return [1 - s * tail, tail, second]
 
     def expansion(self, frame: Frame) -> Expansion:
         shape, scale = number(self.shape), number(self.stretch)
@@ -191,7 +200,7 @@ class WeibullTime(_ByMoments):
         power, far = self._power, 1.0
         while far < most and far - pull * far ** (1 / power) < depth + math.log(far):
             far *= 1.2
-        step = 2.5 / (1.5 * size * far ** (1 / power) / power + depth)
+        step = 2.5 / (size * (1.5 * far ** (1 / power) / power + 0.45) + depth)
         first = math.floor(-math.log(depth + power * math.log(size)) / step)
         last = math.ceil(math.log(far + 1) / step)
         if far >= most or last - first > _MOST_NODES:
@@ -201,13 +210,7 @@ class WeibullTime(_ByMoments):
             exponent = u - (-u).exp()
             places.append((exponent / number(self.shape)).exp())
             weights.append((exponent - exponent.exp()).exp() * (1 + (-u).exp()) * step)
-        halves = [(places[start::2], weights[start::2]) for start in (0, 1)]
-        return [
-            ExponentialSum(
-                *(np.array([float(x) for x in row]) for row in half), partial(tuple, half), most=math.inf
-            )  # type: ignore[misc, arg-type]
-            for half in halves
-        ]
+        return [_terms(places[start::2], weights[start::2]) for start in (0, 1)]
 
     def expansion(self, frame: Frame) -> Expansion:
         power, shape, scale = rational(self.shape), number(self.shape), number(self.stretch)
@@ -223,6 +226,16 @@ class WeibullTime(_ByMoments):
         if method == "pdf":
             return number(self.shape) * hazard / ball(t) * (-hazard).exp()
         return -(-hazard).expm1() if method == "cdf" else (-hazard).exp()
+
+
+def _terms(places: list[arb], weights: list[arb]) -> ExponentialSum:
+    rough = [np.array([float(x) for x in row]) for row in (places, weights)]
+    return ExponentialSum(rough[0], rough[1], lambda: (places, weights), most=math.inf)
+
+
+def _power_tail(s: Any, shape: sympy.Expr) -> Any:
+    """The transform of (1 + t)**-shape."""
+    return s.each(lambda z: _accurately(lambda x: x.exp() * x.expint(number(shape)), z))
 
 
 def _accurately(function: Callable[[acb], acb], z: acb) -> acb:

@@ -167,9 +167,11 @@ class Cycle(Node):
             return weight
 
         terms, power = [start.times_power(0, poisson(0))], start.times_power(1, lambda k, d: d**k)
+        expected = float(rate * ball(wide.horizon)) + 1e-300
         for n in range(1, 4000):
             power = power * piece
-            if not power.rows and not power.pairs:
+            unlikely = not wide.precise and n > 8 + 2 * expected and n * math.log(n / expected) - n > 40
+            if unlikely or not (power.rows or power.pairs):
                 break
             terms.append(power.times_power(n - 1, poisson(n)))
         else:

@@ -128,7 +128,7 @@ class OneSided(Distribution):
         if log_size((edge - limit).abs_upper()) <= max(floor, log_size(edge) + relative):
             return edge.union(limit)
         raise AccuracyError(
-            "the point is within 1e-280 of the least value, or beyond 1e280, and the law still changes there; "
+            "the law still changes within 1e-280 of its least value, or beyond 1e280; "
             "use another unit of time"
         )
 

@@ -157,7 +157,8 @@ def last_inside(inside: Callable[[Floats], Any], limit: float, scale: float) -> 
     top = min(limit * (1 - 2.0**-48), 1e6 / scale)
     grid, low, high = top * 3.0 ** np.arange(-63, 1), 0.0, top
     for _ in range(11):
-        passed = np.append(inside(Floats.of(-grid)), False).argmin()
+        # Next to 0 rounding may hide that a point is inside.
+        passed = np.flatnonzero(inside(Floats.of(-grid))).max(initial=-1) + 1
         if passed == len(grid) and grid[-1] == top:
             return limit if top > limit / 2 or limit == math.inf else top
         low, high = grid[passed - 1] if passed else low, grid[passed] if passed < len(grid) else high
