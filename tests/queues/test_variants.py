@@ -88,6 +88,24 @@ def test_priority_classes(preemptive):
             assert_time(getattr(member, name), chain.times(name, k))
 
 
+@pytest.mark.parametrize(
+    "model",
+    [
+        PriorityMG1([(0.3, Erlang(2, 3.7)), (0.25, Exponential(1.5))], preemptive=True)[1],
+        PriorityMG1([(0.3, Erlang(2, 3.7)), (0.25, Exponential(1.5))])[0],
+        MG1(0.3, Exponential(1), when_idle=Setup(Exponential(0.5)), batch=Deterministic(2)),
+        MG1(0.3, Deterministic(1), when_idle=NPolicy(3)),
+    ],
+    ids=repr,
+)
+def test_transforms_rise_until_they_diverge_for_good(model):
+    for name in COUNTS:
+        values = [float(getattr(model, name).pgf(z)) for z in (1, 1.05, 2, 3, 4.5, 7, 12, 50)]
+        assert values == sorted(values) and values[1] < np.inf == values[-1]
+    values = [float(model.sojourn_time.lst(-s)) for s in (0, 0.02, 0.3, 0.6, 0.9, 1.2, 2, 9)]
+    assert values == sorted(values) and values[1] < np.inf == values[-1]
+
+
 def test_three_classes_have_cobhams_means():
     rates, laws = sympy.symbols("l1:4", positive=True), [General(name) for name in "abc"]
     queue = PriorityMG1(list(zip(rates, laws, strict=True)))

@@ -129,6 +129,10 @@ class DelayCycle(Composite):
     def _total_mass(self) -> sympy.Expr:
         return self.initial._transform_at(self.busy.rate * (1 - self.busy._total_mass()))
 
+    def _converges_at(self, s: sympy.Expr) -> bool:
+        busy = self.busy
+        return busy._finite_at(s) and self.initial._finite_at(s + busy.rate * (1 - busy._transform_at(s)))
+
 
 def _bound_variables(inner: Quantity, *names: str) -> list[sympy.Symbol]:
     """Dummies with fixed identities, so that two copies of a root are equal, but nested roots differ."""

@@ -113,6 +113,10 @@ class Written(Quantity):
     def _structure(self) -> Quantity:
         return self._composition
 
+    def _converges_at(self, x: sympy.Expr) -> bool:
+        """A formula in lowest terms may change sign twice; each part of the composition does so once."""
+        return self._composition._finite_at(x)
+
 
 class MeanOnly(Quantity):
     """A quantity of which a model knows the mean alone, for the stated `reason`."""

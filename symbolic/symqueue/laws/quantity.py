@@ -9,7 +9,8 @@ import sympy
 from flint import fmpz
 
 from symqueue.algebra import series
-from symqueue.algebra.balls import as_number, checked_digits, enclose
+from symqueue.algebra.balls import as_number, checked_digits, enclose, evaluate
+from symqueue.algebra.fixed_point import FixedPoint
 from symqueue.algebra.ring import exactly, tidy
 from symqueue.algebra.series import Element, Ring, Series
 from symqueue.algebra.taylor import coefficients, taylor
@@ -140,7 +141,7 @@ class Quantity(NumericMethods, Derivable):
         """
         u = sympy.Dummy("u")
         formula = self._formula(u)
-        for part in formula.atoms(StandIn):
+        for part in sorted(formula.atoms(StandIn), key=sympy.count_ops):  # inner ones first
             if not part.quantity._finite_at(resolved(part.point.xreplace({u: x}))):
                 return False
         below = resolved(sympy.denom(formula))
@@ -185,6 +186,9 @@ class Quantity(NumericMethods, Derivable):
         """False only when the transform is known to diverge at x."""
         if x.free_symbols or self._symbols:
             return True
+        if x.has(FixedPoint) and x.is_number:
+            # SymPy cannot tell the sign of an implicit root.
+            x = evaluate(x, 30).replace(lambda part: part.is_Float, sympy.Rational)
         worst = abs(x) if self._is_count else sympy.re(x)
         beyond = worst - 1 if self._is_count else -worst
         return not beyond.is_positive or self._converges_at(worst)
