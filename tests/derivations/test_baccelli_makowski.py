@@ -24,6 +24,11 @@ def test_every_step_is_proved_and_tied_to_the_library(name):
     assert any(conclusion.library for conclusion in result.conclusions)
 
 
+def test_a_pole_inside_the_contour_is_no_condition():
+    for name in ("excess_transform", "transient_transform"):
+        assert "_u" not in str(bundled(f"baccelli_makowski/{name}")[0].conditions)
+
+
 def test_the_stationary_law_rests_on_the_theorems_behind_it():
     facts = {fact.name for fact in bundled("baccelli_makowski/stationary_pgf")[0].rests_on}
     assert {"the key renewal theorem", "the optional stopping theorem"} <= facts

@@ -22,6 +22,7 @@ from symqueue.proof.normal import normal
 from symqueue.proof.polynomials import vanishes
 from symqueue.proof.record import Fact
 from symqueue.proof.scope import Scope
+from symqueue.proof.sums import misses_circle
 from symqueue.proof.trees import BINDERS, Unknowns, conjuncts, factored, replace_surface, surface
 
 if TYPE_CHECKING:
@@ -200,6 +201,8 @@ class Context:
         doubtful = []
         for factor in [Determinant(expr)] if is_matrix(expr) else _factors(expr):
             if factor in known or -factor in known or self.holds(sp.Ne(factor, 0, evaluate=False)):
+                continue
+            if misses_circle(factor, self):
                 continue
             if not any(not self.doubtful_factors(form) for form in self._one_name_unfolded(factor)):
                 doubtful.append(factor)

@@ -147,6 +147,14 @@ def _is_small(ratio: sp.Expr, context: Context) -> bool:
     return context.holds(sp.Lt(size, 1, evaluate=False)) and context.holds(sp.Gt(size, -1, evaluate=False))
 
 
+def misses_circle(divisor: sp.Expr, context: Context) -> bool:
+    """Whether `divisor` is linear in a contour's variable, with its zero strictly inside the circle."""
+    for u in filter(_is_on_circle, divisor.free_symbols):
+        if divisor.is_polynomial(u) and (slope := divisor.diff(u)).is_number and slope != 0:
+            return _is_small(canonical(u - divisor / slope), context)
+    return False
+
+
 def _is_on_circle(expr: sp.Expr) -> bool:
     return bool(expr.is_Symbol) and expr.name.startswith("_u")
 
