@@ -26,7 +26,10 @@ def test_every_step_is_proved_and_tied_to_the_library(name):
 
 def test_a_pole_inside_the_contour_is_no_condition():
     for name in ("excess_transform", "transient_transform"):
-        assert "_u" not in str(bundled(f"baccelli_makowski/{name}")[0].conditions)
+        steps = bundled(f"baccelli_makowski/{name}")[0].steps
+        assert not any(
+            condition.free_symbols & condition.atoms(sp.Dummy) for s in steps for condition in s.conditions
+        )
 
 
 def test_the_stationary_law_rests_on_the_theorems_behind_it():
