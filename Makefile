@@ -7,7 +7,7 @@ build: .venv/.runtime
 	$(BIN)/symqueue build
 
 test: .venv/.test
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadgroup
 
 lint: .venv/.lint
 	$(BIN)/ruff check .
