@@ -10,7 +10,7 @@ from symqueue.algebra.lhopital import (
     lhopital,
     value_at,
 )
-from symqueue.proof.scope import named_function
+from symqueue.proof.names import named_function
 
 z, rho, second = sympy.symbols("z rho second", positive=True)
 a = named_function("a")

@@ -16,8 +16,8 @@ from support.scripts import bundled, bundled_ids
 from symqueue import SymqueueError
 from symqueue.algebra.written import evaluated
 from symqueue.proof import identity
+from symqueue.proof.names import named_parts
 from symqueue.proof.record import Chain
-from symqueue.proof.scope import named_parts
 
 
 def chosen_mutants(step, seed):

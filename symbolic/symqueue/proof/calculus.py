@@ -16,9 +16,9 @@ from symqueue.proof.deduction import deduce
 from symqueue.proof.equation import Claim
 from symqueue.proof.identity import Status, Verdict
 from symqueue.proof.matrices import is_smooth
+from symqueue.proof.names import arguments_of
 from symqueue.proof.premises import Premises
 from symqueue.proof.rules import Rule
-from symqueue.proof.scope import arguments_of
 from symqueue.proof.trees import (
     denominators,
     factored,

@@ -16,9 +16,9 @@ from symqueue.proof.context import Context, relevant
 from symqueue.proof.expectations import by_cases, towered
 from symqueue.proof.identity import Status, Verdict, decide, decide_claim
 from symqueue.proof.matching import instances
+from symqueue.proof.names import arguments_of, named_parts
 from symqueue.proof.polynomials import Polynomials, vanishes
 from symqueue.proof.rewriting import Rewrite, applies, rewrites, rewritten
-from symqueue.proof.scope import arguments_of, named_parts
 from symqueue.proof.sums import aligned, may_diverge
 from symqueue.proof.trees import BINDERS, Unknowns, conjuncts, denominators, is_atom, surface
 

@@ -19,11 +19,12 @@ from symqueue.proof.draft import Draft, Used
 from symqueue.proof.equation import Claim, Equation
 from symqueue.proof.identity import Status
 from symqueue.proof.matrices import SCALAR
+from symqueue.proof.names import arguments_of, name_of, named_parts, names_in
 from symqueue.proof.prose import paragraphs, read_prose
 from symqueue.proof.record import Fact
 from symqueue.proof.remainders import ByExpansion
 from symqueue.proof.rules import AgainstLibrary, Cases, Entrywise, FromModel, Rule
-from symqueue.proof.scope import COLUMN, ROW, Meaning, Scope, arguments_of, name_of, named_parts, names_in
+from symqueue.proof.scope import COLUMN, ROW, Meaning, Scope
 from symqueue.proof.trees import conjuncts, negation, substitute
 
 Conditions = str | Iterable[str]

@@ -9,7 +9,7 @@ import sympy as sp
 
 from symqueue.errors import DerivationError
 from symqueue.notation.probability import Indicator
-from symqueue.proof.scope import arguments_of, name_of, named_parts
+from symqueue.proof.names import arguments_of, name_of, named_parts
 from symqueue.proof.trees import BINDERS, conjuncts, substitute
 
 if TYPE_CHECKING:

@@ -19,9 +19,10 @@ from symqueue.proof.chain import Chain, Formula
 from symqueue.proof.context import Context, Ledger
 from symqueue.proof.equation import Claim, Equation
 from symqueue.proof.matrices import SCALAR, Shape, shape_of
+from symqueue.proof.names import arguments_of, name_of, names_in
 from symqueue.proof.prose import marker, read_prose
 from symqueue.proof.record import EquationRef, Fact, Problem, Result, ResultRef
-from symqueue.proof.scope import Meaning, Scope, arguments_of, name_of, names_in
+from symqueue.proof.scope import Meaning, Scope
 from symqueue.proof.trees import BINDERS, conjuncts, negation, substitute, surface
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ import sympy as sp
 
 from symqueue.notation.probability import Event, Expectation, Indicator
 from symqueue.proof import normal as forms
-from symqueue.proof.scope import arguments_of, name_of
+from symqueue.proof.names import arguments_of, name_of
 from symqueue.proof.trees import bound_variable, canonical, negation, rebuild, replace_surface, surface
 
 if TYPE_CHECKING:

@@ -13,8 +13,8 @@ from symqueue.notation.transforms import ContourIntegral
 from symqueue.proof.expectations import by_cases, setting
 from symqueue.proof.matching import Values, guess, same_head
 from symqueue.proof.matrices import Word, concerns, is_matrix
+from symqueue.proof.names import names_in
 from symqueue.proof.normal import opened
-from symqueue.proof.scope import names_in
 from symqueue.proof.trees import (
     Unknowns,
     binds_otherwise,

@@ -13,7 +13,7 @@ from symqueue.proof.deduction import deduce
 from symqueue.proof.equation import Claim, Equation
 from symqueue.proof.identity import Status, Verdict
 from symqueue.proof.matrices import scalars_by_entries, shape_of
-from symqueue.proof.scope import name_of, names_in
+from symqueue.proof.names import name_of, names_in
 from symqueue.proof.trees import conjuncts, denominators, negation
 
 

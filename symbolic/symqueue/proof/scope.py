@@ -12,20 +12,18 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symqueue.algebra.asymptotic import LittleO
-from symqueue.algebra.lhopital import Lim
 from symqueue.algebra.taylor import coefficients
 from symqueue.algebra.written import evaluated
 from symqueue.errors import DerivationError
-from symqueue.notation.matrices import Determinant, Entry
 from symqueue.notation.probability import Event, Expectation, Indicator, Probability
-from symqueue.notation.reader import FUNCTIONS, Given, parse_tree, read_tree
-from symqueue.notation.transforms import Coefficient, ContourIntegral
+from symqueue.notation.reader import FUNCTIONS, parse_tree, read_tree
+from symqueue.proof.names import arguments_of, name_of, named_function, named_parts, names_in, script_symbol
+from symqueue.proof.script_notation import BRACKETS, FORMS, OPERATORS
 from symqueue.proof.trees import (
     BINDERS,
     binds_otherwise,
     bound_variable,
     conjuncts,
-    over,
     rebound,
     rebuild,
     substitute,
@@ -69,106 +67,6 @@ class Meaning:
         return [part for part in (self.body, self.entry, *(self.shape or ())) if part is not None]
 
 
-def _derivative(self: Any, argindex: int = 1) -> sp.Expr:
-    if len(self.args) > 1:
-        return sp.Function.fdiff(self, argindex)
-    return named_function(self.name + "'", matrix=self.is_commutative is False)(*self.args)
-
-
-@lru_cache(maxsize=1024)
-def named_function(name: str, integer: bool = False, matrix: bool = False) -> Any:
-    """An undefined function whose derivative is another one, with a prime on its name."""
-    return sp.Function(
-        name,
-        fdiff=_derivative,
-        **({"commutative": False} if matrix else {"integer": True} if integer else {}),
-    )
-
-
-@lru_cache(maxsize=8192)
-def name_of(expr: sp.Basic) -> str | None:
-    """The name that a script wrote for `expr`, without primes. The model's own symbols have none."""
-    if isinstance(expr, sp.Indexed):
-        return expr.base.name
-    if isinstance(expr, AppliedUndef):
-        return expr.name.rstrip("'") if type(expr).fdiff is _derivative else None
-    if type(expr) is sp.Symbol and expr in (
-        _symbol(expr.name, False),
-        _symbol(expr.name, True),
-        sp.Symbol(expr.name, commutative=False),
-    ):
-        return expr.name
-    return None
-
-
-def arguments_of(expr: sp.Basic) -> tuple[sp.Basic, ...]:
-    return tuple(expr.indices) if isinstance(expr, sp.Indexed) else expr.args
-
-
-@lru_cache(maxsize=8192)
-def named_parts(expr: sp.Basic) -> tuple[sp.Basic, ...]:
-    """Every free symbol, function value and indexed value in `expr` that has a name."""
-    bound = bound_variable(expr)
-    within = [part for argument in arguments_of(expr) for part in named_parts(argument) if part != bound]
-    return tuple(dict.fromkeys([expr, *within] if name_of(expr) else within))
-
-
-def names_in(*exprs: sp.Basic) -> set[str]:
-    return {str(name_of(part)) for expr in exprs for part in named_parts(expr)}
-
-
-def _symbol(name: str, integer: bool) -> sp.Symbol:
-    return sp.Symbol(name, integer=True) if integer else sp.Symbol(name, real=True)
-
-
-class _Brackets:
-    """Makes `E[...]`, `P[...]` or `I[...]` of what the reader found between the brackets."""
-
-    def __init__(self, node: type) -> None:
-        self.node = node
-
-    def __getitem__(self, item: Any) -> sp.Expr:
-        subject, given = (item.target, item.conditions) if isinstance(item, Given) else (item, ())
-        if self.node is not Expectation:
-            parts = subject if isinstance(subject, tuple | sp.Tuple) else [subject]
-            subject = sp.Tuple(*(Event.of(relation) for part in parts for relation in conjuncts(part)))
-        elif not isinstance(subject, sp.Expr):
-            raise TypeError("E[...] takes one formula; for the chance of an event write P[...]")
-        if given and self.node is Indicator:
-            raise TypeError("an indicator takes no condition")
-        known = [c if isinstance(c, sp.Expr) else Event.of(c) for part in given for c in conjuncts(part)]
-        return self.node(subject, *known)
-
-
-def _ranging(kind: type) -> Callable[..., sp.Expr]:
-    def build(body: sp.Expr, limits: sp.Tuple) -> sp.Expr:
-        if not (isinstance(limits, sp.Tuple) and len(limits) == 3 and type(limits[0]) is sp.Symbol):
-            raise TypeError(f"write {kind.__name__}(formula, (variable, first, last))")
-        return over(kind, body, limits)
-
-    return build
-
-
-_OPERATORS: dict[str, Any] = {
-    **{kind.__name__: _ranging(kind) for kind in (sp.Sum, sp.Product, sp.Integral)},
-    "entry": Entry,
-    "det": Determinant,
-    "contour": ContourIntegral,
-    "coefficient": Coefficient,
-    "lim": lambda body, variable, point: Lim(body, variable, point),
-    "lim_up": lambda body, variable, point: Lim(body, variable, point, -1),
-    "lim_down": lambda body, variable, point: Lim(body, variable, point, 1),
-    "o": lambda scale, variable=None: LittleO(scale, variable),
-}
-_FORMS = {
-    **dict.fromkeys(("Sum", "Product", "Integral"), (2, "formula, (variable, first, last)")),
-    **dict.fromkeys(("lim", "lim_up", "lim_down"), (3, "formula, variable, point")),
-    "contour": (2, "formula, variable"),
-    "coefficient": (3, "formula, variable, order"),
-}
-_BRACKETS = {"E": _Brackets(Expectation), "P": _Brackets(Probability), "I": _Brackets(Indicator)}
-
-
 class Scope:
     def __init__(self) -> None:
         self.meanings: dict[str, Meaning] = {}
@@ -188,16 +86,16 @@ class Scope:
         text = _PRIMES.sub(lambda primes: "_" * len(primes.group()), text)
         tree = parse_tree(text)
         whole = {name for name, meaning in self.meanings.items() if meaning.integer} | set(integers)
-        names: dict[str, Any] = {name: _symbol(name, True) for name in whole}
+        names: dict[str, Any] = {name: script_symbol(name, True) for name in whole}
         matrices = {name for name, meaning in self.meanings.items() if meaning.shape} | {matrix}
         names |= {name: sp.Symbol(name, commutative=False) for name in matrices}
         for node in ast.walk(tree):
             if isinstance(node, ast.Call) and isinstance(node.func, ast.Name):
                 name = node.func.id
-                if name in _OPERATORS and name not in self.meanings:
-                    names[name] = _OPERATORS[name]
-                    if name in _FORMS and len(node.args) != _FORMS[name][0]:
-                        raise DerivationError(f"write {name}({_FORMS[name][1]})")
+                if name in OPERATORS and name not in self.meanings:
+                    names[name] = OPERATORS[name]
+                    if name in FORMS and len(node.args) != FORMS[name][0]:
+                        raise DerivationError(f"write {name}({FORMS[name][1]})")
                 elif name not in FUNCTIONS:
                     names[name] = named_function(
                         name.rstrip("_").ljust(len(name), "'"), name in whole, name.rstrip("_") in matrices
@@ -205,7 +103,7 @@ class Scope:
             elif isinstance(node, ast.Subscript) and isinstance(node.value, ast.Name):
                 name = node.value.id
                 base = sp.IndexedBase(name, **{"integer" if name in whole else "real": True})
-                names[name] = _BRACKETS.get(name, base)
+                names[name] = BRACKETS.get(name, base)
         return read_tree(tree, text, names, evaluate=False)
 
     def read(self, text: str | int | sp.Basic) -> sp.Basic:

@@ -10,7 +10,7 @@ from sympy.core.function import AppliedUndef
 from symqueue.notation.probability import Indicator
 from symqueue.notation.transforms import ContourIntegral
 from symqueue.proof import normal as forms
-from symqueue.proof.scope import arguments_of
+from symqueue.proof.names import arguments_of
 from symqueue.proof.trees import (
     Unknowns,
     canonical,

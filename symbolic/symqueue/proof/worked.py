@@ -14,8 +14,9 @@ from symqueue.algebra.written import evaluated
 from symqueue.errors import SymqueueError
 from symqueue.proof import record
 from symqueue.proof.folding import folded
+from symqueue.proof.names import names_in
 from symqueue.proof.record import Result
-from symqueue.proof.scope import Meaning, Scope, names_in
+from symqueue.proof.scope import Meaning, Scope
 from symqueue.proof.trees import conjuncts, rebuild, substitute
 
 _LONGEST_VALUE = 70  # nodes of its tree
