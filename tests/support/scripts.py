@@ -1,6 +1,5 @@
 """Writes small derivation scripts and checks them."""
 
-import gc
 import textwrap
 from functools import cache
 
@@ -30,8 +29,6 @@ def check_script(folder, body, model=None):
 
 @cache
 def _bundled():
-    # As `symqueue check` does, for speed.
-    gc.set_threshold(50_000)
     session = Session()
     return session, {session.id_of(path): path for path in session.collect()}
 

@@ -85,11 +85,6 @@ class Law(Quantity):
         law._signed_names = self._signed_names - {name}
         return law
 
-    @property
-    def _tail_index(self) -> sympy.Expr:
-        """The moments of this order and above diverge."""
-        return sympy.Min(*(index for _, index in self._power_tails))
-
     def _moment(self, n: int) -> sympy.Expr:
         """E[X**n] for n >= 1, or `oo`. With a symbolic tail index, its value where it is finite."""
         raise NotImplementedError
