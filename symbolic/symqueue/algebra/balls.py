@@ -92,9 +92,20 @@ def enclose(compute: Callable[[BallRing], Element], digits: int, rounds: int = 9
             if digits <= FLOAT_DIGITS and abs(value) < _BELOW_ALL_FLOATS:
                 return sympy.S.Zero
         if value.is_finite() and value.rel_accuracy_bits() >= wanted:
-            mantissa, exponent = value.mid().man_exp()
-            return sympy.Float._new(mpmath.libmp.from_man_exp(int(mantissa), int(exponent), wanted), wanted)
+            return as_float(value, wanted)
     return None
+
+
+def as_float(value: arb, bits: int, rounding: str = "d") -> sympy.Float:
+    mantissa, exponent = value.mid().man_exp()
+    return sympy.Float._new(
+        mpmath.libmp.from_man_exp(int(mantissa), int(exponent), bits, rounding), bits, zero=False
+    )
+
+
+def as_rational(value: arb) -> sympy.Rational:
+    mantissa, exponent = value.mid().man_exp()
+    return sympy.Integer(int(mantissa)) * sympy.Integer(2) ** int(exponent)
 
 
 def evaluate(expr: sympy.Expr, digits: int) -> sympy.Expr:

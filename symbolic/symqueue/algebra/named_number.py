@@ -5,8 +5,8 @@ from typing import Any
 
 import sympy
 from flint import arb
-from mpmath.libmp import from_man_exp
 
+from symqueue.algebra.balls import as_float
 from symqueue.algebra.ring import ExactRing
 from symqueue.algebra.series import Element, Ring
 from symqueue.errors import AccuracyError
@@ -54,13 +54,3 @@ class NamedNumber(sympy.AtomicExpr):
 
     def _latex(self, printer: Any) -> str:
         return self.tex
-
-
-def as_float(value: arb, bits: int) -> sympy.Float:
-    mantissa, exponent = value.mid().man_exp()
-    return sympy.Float._new(from_man_exp(int(mantissa), int(exponent), bits), bits, zero=False)
-
-
-def as_rational(value: arb) -> sympy.Rational:
-    mantissa, exponent = value.mid().man_exp()
-    return sympy.Integer(int(mantissa)) * sympy.Integer(2) ** int(exponent)

@@ -10,7 +10,7 @@ import sympy
 from flint import acb, arb, fmpq
 from sympy.core.function import ArgumentIndexError
 
-from symqueue.algebra.balls import BallRing
+from symqueue.algebra.balls import BallRing, as_float
 from symqueue.algebra.opaque import nseries_by_taylor
 from symqueue.algebra.series import Ring, Series
 from symqueue.errors import AccuracyError
@@ -113,5 +113,4 @@ def to_precision(node: sympy.Expr, enclose: Callable[[int], acb], prec: int) -> 
 def _float(part: arb, prec: int) -> sympy.Expr:
     if part.contains(0):
         return sympy.S.Zero
-    mantissa, exponent = part.mid().man_exp()
-    return sympy.Float._new(mpmath.libmp.from_man_exp(int(mantissa), int(exponent), prec, "n"), prec)
+    return as_float(part, prec, "n")

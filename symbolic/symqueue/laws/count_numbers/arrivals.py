@@ -5,8 +5,7 @@ from functools import singledispatch
 import sympy
 from flint import arb
 
-from symqueue.algebra.balls import BallRing
-from symqueue.algebra.named_number import as_float
+from symqueue.algebra.balls import BallRing, as_float
 from symqueue.laws.branching import BusyPeriod, DelayCycle
 from symqueue.laws.compose import Choice, Excess, RandomSum, Total
 from symqueue.laws.count_numbers.ladders import reach_probability

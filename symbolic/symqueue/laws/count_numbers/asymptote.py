@@ -14,8 +14,7 @@ from typing import NamedTuple
 import sympy
 from flint import arb
 
-from symqueue.algebra.balls import FLOAT_DIGITS
-from symqueue.algebra.named_number import as_float, as_rational
+from symqueue.algebra.balls import FLOAT_DIGITS, as_float, as_rational
 from symqueue.algebra.taylor import NotAnalyticError, coefficients
 from symqueue.errors import UnsupportedError
 from symqueue.laws.compose import Choice, Excess, RandomSum, Total

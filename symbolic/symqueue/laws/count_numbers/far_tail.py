@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from symqueue.algebra.named_number import as_float
+from symqueue.algebra.balls import as_float
 from symqueue.errors import UnsupportedError
 from symqueue.laws.count_numbers.asymptote import tail_asymptote
 from symqueue.laws.count_numbers.tables import BallTables

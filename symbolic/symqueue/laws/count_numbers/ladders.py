@@ -5,8 +5,7 @@ from functools import reduce
 import sympy
 from flint import arb
 
-from symqueue.algebra.balls import BallRing
-from symqueue.algebra.named_number import as_rational
+from symqueue.algebra.balls import BallRing, as_rational
 from symqueue.laws.count_numbers.tables import BallTables
 from symqueue.laws.counts import Arrivals
 from symqueue.laws.quantity import Quantity

@@ -9,8 +9,7 @@ import numpy as np
 import sympy
 from flint import arb
 
-from symqueue.algebra.balls import FLOAT_DIGITS
-from symqueue.algebra.named_number import as_float
+from symqueue.algebra.balls import FLOAT_DIGITS, as_float
 from symqueue.errors import AccuracyError, LimitError
 from symqueue.laws.count_numbers.far_tail import FAR, far_tail
 from symqueue.laws.count_numbers.support import support

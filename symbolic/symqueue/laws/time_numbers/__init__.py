@@ -10,7 +10,7 @@ import numpy as np
 import sympy
 from flint import arb, ctx
 
-from symqueue.algebra.named_number import as_float
+from symqueue.algebra.balls import as_float
 from symqueue.errors import AccuracyError, LimitError, UnsupportedError
 from symqueue.laws.quantity import Quantity
 from symqueue.laws.time_numbers.asymptote import pole

@@ -5,8 +5,8 @@ from functools import cache
 import sympy
 from flint import arb
 
-from symqueue.algebra.balls import BallRing
-from symqueue.algebra.named_number import NamedNumber, as_rational
+from symqueue.algebra.balls import BallRing, as_rational
+from symqueue.algebra.named_number import NamedNumber
 from symqueue.algebra.ring import tidy
 from symqueue.algebra.taylor import taylor
 from symqueue.errors import AccuracyError, UnsupportedError

@@ -9,8 +9,7 @@ from typing import Any
 import sympy
 from flint import acb, arb
 
-from symqueue.algebra.balls import BallRing
-from symqueue.algebra.named_number import as_float
+from symqueue.algebra.balls import BallRing, as_float
 from symqueue.laws.empirical import Empirical
 from symqueue.laws.law import Law
 from symqueue.numerics.precision import flint_precision

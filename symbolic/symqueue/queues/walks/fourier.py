@@ -13,8 +13,8 @@ from typing import Any
 import sympy
 from flint import acb, acb_poly, arb, fmpq
 
-from symqueue.algebra.balls import BallRing
-from symqueue.algebra.named_number import NamedNumber, as_float
+from symqueue.algebra.balls import BallRing, as_float
+from symqueue.algebra.named_number import NamedNumber
 from symqueue.algebra.series import Element, Ring
 from symqueue.errors import AccuracyError, UnsupportedError
 from symqueue.laws.empirical import Empirical

@@ -5,8 +5,7 @@ from typing import Any
 
 import sympy
 
-from symqueue.algebra.balls import as_number, checked_digits
-from symqueue.algebra.named_number import as_float
+from symqueue.algebra.balls import as_float, as_number, checked_digits
 from symqueue.algebra.series import Element, Ring, Series
 from symqueue.laws.compose import MeanOnly
 from symqueue.laws.discrete import Deterministic
